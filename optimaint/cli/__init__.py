@@ -1,6 +1,8 @@
 """The command line. Whatever is slow to import waits until a command needs it."""
 
+import os
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -12,8 +14,19 @@ from optimaint.cli import commands
 from optimaint.cli.fit import fit
 
 
+def _at_home(word: str) -> str:
+    """With `~` and variables filled in, which the shells of Windows leave to the program."""
+    return os.path.expandvars(os.path.expanduser(word))  # noqa: PTH111 (it may be no path)
+
+
 class _Main(click.Group):
     """Turns what a user can mend into a short message and an exit status."""
+
+    def main(self, args: Sequence[str] | None = None, *more: Any, **options: Any) -> Any:
+        """Click would turn a pattern such as `--failure "*leak*"` into file names on Windows."""
+        if args is None and os.name == "nt":
+            args = [_at_home(word) for word in sys.argv[1:]]
+        return super().main(args, *more, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
