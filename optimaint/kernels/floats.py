@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
+from optimaint.kernels import plain
+from optimaint.kernels.jit import instructions
 from optimaint.kernels.packs import WIDTH, PackType
 
 _MANTISSA_BITS = 23
@@ -25,7 +27,7 @@ def _integers(value: Any) -> Any:
 
 
 def _instruction(name: str) -> Callable[[Any], Any]:
-    @intrinsic
+    @instructions(getattr(np, name))
     def operation(typing: Any, value: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             kind, suffix = values[0].type, f"v{WIDTH}" * isinstance(value, PackType)
@@ -43,7 +45,7 @@ def _instruction(name: str) -> Callable[[Any], Any]:
 floor, sqrt, magnitude = map(_instruction, ("floor", "sqrt", "fabs"))
 
 
-@intrinsic
+@instructions(plain.split)
 def split(typing: Any, value: Any) -> Any:
     """For a positive value: e and x, where it is 2^e·(1 + x)."""
     result = types.UniTuple(_single(value), 2)
@@ -60,7 +62,7 @@ def split(typing: Any, value: Any) -> Any:
     return result(_single(value)), build
 
 
-@intrinsic
+@instructions(plain.doubled)
 def doubled(typing: Any, value: Any, times: Any) -> Any:
     """value·2^times, for a whole number of times that leaves it a normal float32."""
 

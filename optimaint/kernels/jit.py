@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+import numpy as np
+from numba.extending import intrinsic, register_jitable
 
 from optimaint.kernels.sources import digest
 
@@ -17,6 +18,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_n
 
 def kernel(function: F) -> F:
     """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
+    if numba.config.DISABLE_JIT:  # machine code wraps and overflows without a word
+        return np.errstate(all="ignore")(function)
     try:
         # Numba watches only the kernel's own file, and names the cache's files after the function.
         # With the digest in that name, a change in any other file leaves the old code unread.
@@ -34,3 +37,8 @@ def inlined(function: F) -> F:
 def merged(function: F) -> F:
     """As `inlined`, but quicker to compile. It is compiled only where a kernel calls it."""
     return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def instructions(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """For a function that writes machine code. With the compiler off, `plain` takes its place."""
+    return lambda function: plain if numba.config.DISABLE_JIT else intrinsic(function)

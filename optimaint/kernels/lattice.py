@@ -33,7 +33,7 @@ def stratified(seed: np.ndarray, draws: Array) -> None:
 @kernel
 def stratified_part(seed: np.ndarray, first: int, count: int, draws: Array) -> None:
     """Those of `count` stratified draws that start at place `first`."""
-    stride = uint32((seed[1] | 1) * (2**32 // count))
+    stride = uint32(uint64(seed[1] | 1) * uint64(2**32 // count))
     shift = uint32(seed[0] + uint32(first) * stride)
     for lane in range(len(draws)):
         point = uint32(shift + uint32(lane) * stride)

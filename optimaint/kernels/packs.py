@@ -4,7 +4,7 @@ The compiler vectorises a plain loop only if it holds no look-up, and passes res
 loop through memory. With packs, a whole rule is one loop. They have the operators of NumPy's arrays
 and give the same bits for any width of register. A plain number stands for a pack of its copies.
 
-The functions here exist only in compiled code, and none checks its bounds.
+The functions here are for kernels only, and none checks its bounds.
 """
 
 import operator
@@ -15,11 +15,12 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from optimaint.kernels.jit import merged
+from optimaint.kernels import plain
+from optimaint.kernels.jit import instructions, merged
 
-WIDTH = 16
+WIDTH = plain.WIDTH
 Pack = Any
 """In annotations. To numba, a pack is a `PackType`."""
 
@@ -128,7 +129,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, place: Any) -> A
     )
 
 
-@intrinsic
+@instructions(plain.filled)
 def filled(typing: Any, value: Any) -> Any:
     """A pack of copies of `value`."""
 
@@ -138,7 +139,7 @@ def filled(typing: Any, value: Any) -> Any:
     return PackType(value)(value), build
 
 
-@intrinsic
+@instructions(plain.load)
 def load(typing: Any, array: Any, first: Any) -> Any:
     """`array[first : first + WIDTH]`."""
 
@@ -148,7 +149,7 @@ def load(typing: Any, array: Any, first: Any) -> Any:
     return (PackType(array.dtype)(array, types.intp), build) if array.layout == "C" else None
 
 
-@intrinsic
+@instructions(plain.store)
 def store(typing: Any, array: Any, first: Any, pack: Any) -> Any:
     """`array[first : first + WIDTH] = pack`."""
 
@@ -165,7 +166,7 @@ def add(array: Any, first: int, pack: Pack) -> None:
     store(array, first, load(array, first) + pack)
 
 
-@intrinsic
+@instructions(plain.where)
 def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """As NumPy's, for packs or numbers. Between two numbers, `chosen` sets the type."""
     dtype = _shared_dtype(chosen, other) or chosen
@@ -179,7 +180,7 @@ def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return (PackType(dtype) if is_pack else dtype)(mask, chosen, other), build
 
 
-@intrinsic
+@instructions(plain.bits_of)
 def bits_of(typing: Any, mask: Any) -> Any:
     """An integer with bit n set where lane n of `mask` is true."""
 
@@ -189,7 +190,17 @@ def bits_of(typing: Any, mask: Any) -> Any:
     return types.int64(mask), build
 
 
-@intrinsic
+@instructions(plain.lowest_bit)
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """The place of the lowest bit that is set."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.false_bit)
+
+    return bits(bits), build
+
+
+@instructions(plain.columns)
 def columns(typing: Any, table: Any, places: Any, first: Any) -> Any:
     """As four packs, the rows of four numbers that start at `places[first : first + WIDTH]`.
 

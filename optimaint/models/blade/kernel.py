@@ -8,13 +8,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import float32, int32
 
 from optimaint.kernels.fastmath import power
 from optimaint.kernels.jit import inlined, kernel, merged
 from optimaint.kernels.lattice import numbered
-from optimaint.kernels.packs import WIDTH, Pack, add, bits_of, load, store, where
+from optimaint.kernels.packs import WIDTH, Pack, add, bits_of, load, lowest_bit, store, where
 from optimaint.laws import Weibull
 from optimaint.models.blade.weather import Weather
 from optimaint.protocol import Array
@@ -228,7 +227,7 @@ def advance(
                         first - group
                     )
                 while waiting:
-                    lane = group + trailing_zeros(waiting)
+                    lane = group + lowest_bit(waiting)
                     waiting &= waiting - 1
                     if attend(p, lane, t, interval, routine_visit):
                         new_blade(p, lane, t, interval)

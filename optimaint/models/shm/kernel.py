@@ -11,12 +11,21 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import float32
 
 from optimaint.kernels.fastmath import exp2, fold, log2, normal_score, normal_share, within
 from optimaint.kernels.jit import kernel, merged
-from optimaint.kernels.packs import WIDTH, Pack, add, bits_of, filled, load, store, where
+from optimaint.kernels.packs import (
+    WIDTH,
+    Pack,
+    add,
+    bits_of,
+    filled,
+    load,
+    lowest_bit,
+    store,
+    where,
+)
 from optimaint.models.shm.schedule import FLAG, PLANNED, POSTERIOR
 from optimaint.protocol import Array
 
@@ -279,7 +288,7 @@ def _end(law: Law, state: State, tallies: Array, by_year: Array) -> None:
         failures += (load(state.failing, lane) - load(state.low, lane)) * _per_share(state, lane)
         failed = bits_of(load(state.grown_for, lane) - load(state.scale, lane) >= law.to_failure)
         while failed:
-            one = lane + trailing_zeros(failed)
+            one = lane + lowest_bit(failed)
             time = state.onset[one] + exp2(state.scale[one] + law.to_failure)
             by_year[max(0, math.ceil(min(float(time), law.life)) - 1)] += 1
             failed &= failed - 1
