@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -11,6 +12,26 @@ import optimaint
 pytestmark = pytest.mark.browser
 NAME = "<b>=1+1 $x"
 A4_WITHIN_MARGINS = {"width": 672, "height": 1001}
+OVERPRINTED = """() => {
+  const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  const lines = [], faults = [];
+  while (walker.nextNode()) {
+    const node = walker.currentNode, text = node.data.trim(), range = document.createRange();
+    if (!text || !node.parentElement.checkVisibility()) continue;
+    range.selectNodeContents(node);
+    const room = node.parentElement.closest("td, th, .tiles div, body").getBoundingClientRect();
+    for (const box of range.getClientRects()) {
+      if (box.right > room.right + 1 || box.left < room.left - 1) faults.push(`spills: ${text}`);
+      for (const [other, at] of lines) {
+        const wide = Math.min(box.right, at.right) - Math.max(box.left, at.left);
+        const high = Math.min(box.bottom, at.bottom) - Math.max(box.top, at.top);
+        if (wide > 1 && high > 4) faults.push(`overlaps: ${other} | ${text}`);
+      }
+      lines.push([text, box]);
+    }
+  }
+  return faults;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -75,3 +96,24 @@ def test_the_first_printed_page_holds_the_decision_and_a_phone_holds_the_width(
     for text in ("Replace the part 0 after", "£1.24m", "£260,000", "Main risk", "(16 months)"):
         box = page.get_by_text(text).first.bounding_box()
         assert box["y"] + box["height"] < A4_WITHIN_MARGINS["height"], text
+
+
+@pytest.fixture(scope="module")
+def fronts(report, plant, tmp_path_factory):
+    addresses = [report[1]]
+    for currency in ("HUF", "Swiss francs"):
+        works = plant(["pump", "motor", "Hauptkühlwasserpumpengleitringdichtung"], currency)
+        steps = ((13_100, 0.9811), (13_900, 0.9852), (1_243_000, 0.9903))
+        points = [works.doubted(works.point(cost, available)) for cost, available in steps]
+        front = works.front(*(replace(point, current=None) for point in points))
+        addresses.append(optimaint.save(front, tmp_path_factory.mktemp("front")).as_uri())
+    return addresses
+
+
+@pytest.mark.parametrize("width", [1200, 800, 380])
+def test_no_text_overprints_other_text_or_leaves_its_place(browser, fronts, width):
+    page = browser.new_page(viewport={"width": width, "height": 800})
+    for address in fronts:
+        page.goto(address)
+        assert page.evaluate(OVERPRINTED) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
