@@ -7,9 +7,11 @@ import math
 import tempfile
 import typing
 from contextlib import chdir
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import click
+import pydantic
 from click.testing import CliRunner
 
 import optimaint
@@ -17,7 +19,9 @@ from optimaint.cli import main
 
 RECORD = Path(__file__).with_name("released_surface.txt")
 TUTORIAL = Path(__file__).parents[1] / "problems" / "tutorial"
-STUDIES = ("blade", "shm", "shm-case2", "hydro")
+FLEET = Path(__file__).with_name("format_1") / "fleet"
+STUDIES = {name: name for name in ("blade", "shm", "shm-case2", "hydro", "fleet", "windfarm")}
+STUDIES |= {"yard": FLEET / "yard.toml"}
 DOCUMENTED = {  # classes whose other members are internal
     "Model": "name settings_type decisions metrics simulate arrange check describe effort exact "
     "assumptions caveats figures",
@@ -26,6 +30,7 @@ DOCUMENTED = {  # classes whose other members are internal
     "Study": "settings changed",
     "StudyProblem": "decision",
     "BladeProblem": "decision",
+    "FleetProblem": "decision",
     "HydroProblem": "decision",
     "MonitoringProblem": "decision",
 }
@@ -51,6 +56,30 @@ COMMANDS = [
     "fit pod trials.csv",
     "fit crack cracks.csv",
 ]
+DIE = """
+model = "fleet"
+current = { "die.age" = 50 }
+uncertain = { "components.die.life.median" = { low = 60, high = 100 } }
+
+[[components]]
+name = "die"
+life = { law = "lognormal", median = 80, sigma = 0.35 }
+corrective = { cost = 5200 }
+preventive = { cost = 800 }
+policy = "age"  # so that the keys do not depend on what a search finds
+age = [45, 50]
+"""
+FLEET_COMMANDS = {  # by the name under which their keys are recorded
+    "evaluate yard": "evaluate yard.toml --samples 16",
+    "evaluate windfarm": "evaluate windfarm --set units=2 horizon=2000 --samples 16",
+    "optimize fleet": "optimize die.toml --samples 16 --method grid --grid-levels 3",
+    "pareto fleet": "pareto die.toml --samples 16 --exact",
+    "advise yard": "advise yard.toml",
+    "profile yard": "profile yard.toml --samples 16",
+    "fit hazard each": "fit hazard work-orders.csv --each-component",
+    "fit repairs": "fit repairs work-orders.csv --component drive",
+    "fit weather": "fit weather site.csv --max-wave 2 --max-wind 12 --window 6",
+}
 
 
 def arguments(owner, function):
@@ -97,6 +126,16 @@ def python_names():
             yield from arguments(name, thing)
 
 
+def attributes():
+    """Documented members that only an instance has."""
+    problem = optimaint.FleetProblem(samples=16)
+    for thing, names in (
+        (problem, "study"),
+        (problem.study, "name current at_most at_least model"),
+    ):
+        yield from (f"{type(thing).__name__}.{n}" for n in names.split() if hasattr(thing, n))
+
+
 def flags(command=main, line="optimaint"):
     yield line
     for place, given in enumerate(p for p in command.params if isinstance(p, click.Argument)):
@@ -104,7 +143,7 @@ def flags(command=main, line="optimaint"):
         if given.required:
             yield f"{line} argument {place} is required"
     for option in (p for p in command.params if isinstance(p, click.Option)):
-        for flag in option.opts:
+        for flag in (*option.opts, *option.secondary_opts):
             form = " VALUE" * (not option.is_flag) + " is required" * option.required
             yield f"{line} {flag}{form}"
             yield from (f"{line} {flag} {choice}" for choice in getattr(option.type, "choices", ()))
@@ -128,13 +167,21 @@ def keys(value, path):
 def settings_keys(kind, path):
     for key in kind.model_fields:
         yield f"{path}.{key}"
-        if group := kind.subgroup(key):
+        for group in groups(kind.model_fields[key].annotation):
             yield from settings_keys(group, f"{path}.{key}")
 
 
+def groups(annotation):
+    """The tables that a setting may be, in a list or as one of several forms."""
+    if inspect.isclass(annotation) and issubclass(annotation, pydantic.BaseModel):
+        yield annotation
+    for inner in typing.get_args(annotation):
+        yield from groups(inner)
+
+
 def studies():
-    for name in STUDIES:
-        model = optimaint.load_study(name).model
+    for name, source in STUDIES.items():
+        model = optimaint.load_study(source).model
         yield from settings_keys(model.settings_type, f"{model.name} setting ")
         yield from (f"{name} metric {m.name}" for m in model.metrics())
         yield from (f"{name} decision {d.name}: {d.unit}" for d in model.decisions())
@@ -143,10 +190,12 @@ def studies():
 def json_keys():
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         _write_records()
-        for line in COMMANDS:
+        _write_fleet()
+        named = [(" ".join(line.split()[:2]), line) for line in COMMANDS]
+        for name, line in [*named, *FLEET_COMMANDS.items()]:
             result = CliRunner().invoke(main, [*line.split(), "--json"], catch_exceptions=False)
             assert result.exit_code == 0, (line, result.output)
-            yield from keys(json.loads(result.stdout), " ".join(line.split()[:2]) + " JSON ")
+            yield from keys(json.loads(result.stdout), f"{name} JSON ")
 
 
 def _write_records():
@@ -162,8 +211,21 @@ def _write_records():
     Path("cracks.csv").write_text("\n".join(["specimen,years,crack (mm)", *cracks]))
 
 
+def _write_fleet():
+    for source in (FLEET / "yard.toml", FLEET / "yard-register.csv", TUTORIAL / "work-orders.csv"):
+        Path(source.name).write_bytes(source.read_bytes())
+    Path("die.toml").write_text(DIE)
+    hours = (
+        f"{datetime(2021, 1, 1) + timedelta(hours=hour)},{9 + 6 * math.sin(hour / 17):.1f},"
+        f"{1.6 + math.sin(hour / 29):.2f}"
+        for hour in range(8760)
+    )
+    Path("site.csv").write_text("\n".join(["time,wind speed (m/s),wave height (m)", *hours]))
+
+
 def surface():
-    return {line.strip() for part in (python_names, flags, studies, json_keys) for line in part()}
+    parts = (python_names, attributes, flags, studies, json_keys)
+    return {line.strip() for part in parts for line in part()}
 
 
 def released():
