@@ -4,13 +4,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
+
+from optimaint.base.times import MODEL_YEAR, lengths
 
 MONTHS = (
     "January", "February", "March", "April", "May", "June",
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
-_DAYS = {"minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
-_SPOKEN = (("year", 3), ("month", 3), ("day", 3), ("hour", 2))  # and the fewest that one says
+_DAYS = lengths("days", MODEL_YEAR)
+_SPOKEN = (("years", 3), ("months", 3), ("days", 3), ("hours", 2))  # and the fewest that one says
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -54,34 +57,66 @@ def money(amount: float, currency: str = "", digits: int = 3, *, place: int | No
 
 def is_sign(currency: str) -> bool:
     """Whether it stands before the amount, as `£` and `US$` do, but not `kr`, `k€` or `M$`."""
-    found = re.fullmatch(r"(?:[A-Z]{2}|[ACRS])?(.)", currency)
+    found = re.fullmatch(r"(?:[A-Z]{2,3}|[ACRST])?(.)", currency)
     return found is not None and unicodedata.category(found[1]) == "Sc"
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     """As in `1 policy` and `1,200 policies`. `plural` is for a noun that breaks the rules."""
     shown = f"{count:,}" if isinstance(count, int) else rough(count)
-    if shown == "1":
-        return f"1 {noun}"
-    if not plural and re.search("[^aeiou]y$", noun):
-        plural = f"{noun[:-1]}ies"
-    return f"{shown} {plural or noun + ('es' if re.search('(s|x|ch|sh)$', noun) else 's')}"
+    return f"1 {noun}" if shown == "1" else f"{shown} {plural or _plural(noun)}"
+
+
+def _plural(noun: str) -> str:
+    if known := _measures().get(noun):
+        return known
+    if re.search("[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    return f"{noun}es" if re.search("(s|x|ch|sh)$", noun) else f"{noun}s"
+
+
+def singular(unit: str) -> str:
+    """One of a unit, as in `per inch` or `per cycle`. A symbol such as `km` or `ms` stays."""
+    if known := next((one for one, many in _measures().items() if many == unit), None):
+        return known
+    if found := re.fullmatch(r"units of (.+)", unit):
+        return found[1]
+    for ending, one in (("[^aeiou]ies", "y"), ("(?:ss|x|ch|sh)es", "")):
+        if re.fullmatch(rf"[\w ]+{ending}", unit):
+            return unit[: -2 - len(one)] + one
+    return unit[:-1] if re.fullmatch(r"[^\W\d][\w -]+[^su]s", unit) else unit
+
+
+@cache
+def _measures() -> dict[str, str]:
+    """The plural of each unit of time or length that Babel knows, by its singular."""
+    from babel import Locale
+    from babel.units import format_unit
+
+    found = {}
+    for locale in (Locale("en"), Locale("en", "GB")):
+        for unit in map(str, locale.unit_display_names):
+            if unit.startswith(("duration-", "length-")):
+                one, many = (format_unit(count, unit, locale=locale) for count in (1, 2))
+                found[one.removeprefix("1 ")] = many.removeprefix("2 ")
+    return found
 
 
 def duration(value: float, unit: str) -> str:
     """As in `493 hours` or `11,500 hours (16 months)`. A unit such as `km` is only a label."""
-    noun = unit.removesuffix("s")
-    if noun not in _DAYS:
-        is_one = rough(value) == "1" and re.fullmatch("[a-z]{2,}[^s]s", unit)
-        return f"{rough(value)} {noun if is_one else unit}".strip()
-    given, days = counted(float(value), noun), value * _DAYS[noun]
-    spoken = next((name for name, fewest in _SPOKEN if days >= fewest * _DAYS[name]), noun)
-    if days >= 365 and days % 365 < 1e-6:
-        spoken = "year"
-    is_odd_hours = noun == "hour" and days < 30 and days % 1  # 493 hours is clear as it is
-    if _DAYS[spoken] <= _DAYS[noun] or is_odd_hours:
+    many = _measures().get(unit, unit)
+    is_one = rough(value) == "1" and not unit.startswith("units of")
+    given = f"{rough(value)} {singular(many) if is_one else many}".strip()
+    if many not in _DAYS:
         return given
-    return f"{given} ({counted(float(f'{days / _DAYS[spoken]:.2g}'), spoken)})"
+    days = value * _DAYS[many]
+    spoken = next((name for name, fewest in _SPOKEN if days >= fewest * _DAYS[name]), many)
+    if days >= MODEL_YEAR and days % MODEL_YEAR < 1e-6:
+        spoken = "years"
+    is_odd_hours = many == "hours" and days < 30 and days % 1  # 493 hours is clear as it is
+    if _DAYS[spoken] <= _DAYS[many] or is_odd_hours:
+        return given
+    return f"{given} ({counted(float(f'{days / _DAYS[spoken]:.2g}'), singular(spoken))})"
 
 
 def listed(words: Sequence[str], last: str = "and") -> str:

@@ -95,7 +95,8 @@ def fit_bands(
         )
     clock = clock_of(log, time_unit)
     period = period_days / clock.days if clock.days else float(np.median(gaps))
-    length = f"{period_days:g} days" if clock.days else f"the usual interval ({period:g})"
+    days = "1 day" if period_days == 1 else f"{period_days:g} days"
+    length = days if clock.days else f"the usual interval ({period:g})"
     steps, split = _in_steps(gaps / period)
     used = (steps >= 1) & (steps <= LONGEST * split)
     if 2 * used.sum() < len(used):

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from optimaint.base.exhibit import Drawing, Table
-from optimaint.base.text import number
+from optimaint.base.text import number, singular
 from optimaint.fits import lives
 from optimaint.fits.empirical import misfit
 from optimaint.fits.life_plots import draw_failures, draw_probability
@@ -89,7 +89,7 @@ def _scores(fit: LifeFit) -> dict[str, float | None]:
 def in_words(fit: LifeFit, unit: str) -> str:
     """As in 'Weibull shape 2.5 and scale 900 days'."""
     law = fit.law
-    unit = unit if law.time_power > 0 else f"per {unit.removesuffix('s')}"
+    unit = unit if law.time_power > 0 else f"per {singular(unit)}"
     values = sorted(law.parameters.items(), key=lambda item: item[0] != "shape")
     words = (f"{key} {number(v)}{f' {unit}' * (key == law.time_parameter)}" for key, v in values)
     return f"{law.name.capitalize()} {' and '.join(words)}"
@@ -109,7 +109,7 @@ def _table(
         if key != law.time_parameter:
             shown[label] = estimate
         elif law.time_power < 0:
-            shown[f"{label} (per {clock.unit.removesuffix('s')})"] = estimate
+            shown[f"{label} (per {singular(clock.unit)})"] = estimate
         else:
             shown[f"{label} ({clock.unit})"] = estimate
             shown |= {f"{label} (days)": estimate.times(clock.days)} if clock.days else {}

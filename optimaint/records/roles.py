@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimaint.base.errors import InputError
+from optimaint.base.times import count_named, time_named
 from optimaint.tables import units
 from optimaint.tables.numbers import is_missing, whole
 from optimaint.tables.table import Column, DataTable, Floats
@@ -31,14 +32,21 @@ _COUNTER = any_word(
 )
 _GENERIC = re.compile(r"(?:column|col|var|field|[vx]) ?\d+")
 _CODES = (-999.0, -9999.0, -99999.0, -999.9, -999.99)
+_UNSTATED = "time units"
+_UNIT_WORDS = {"unit", "units", "uom", "of"}
 
 
 @dataclass(frozen=True)
 class Clock:
-    """The unit of a column of times. `days` is the length of one, if that is known."""
+    """The unit of a column of times. `days` is the length of one, if it is a known time."""
 
     unit: str
     days: float | None
+
+    @property
+    def stated(self) -> bool:
+        """Whether the file or the user named the unit. `km` is stated, though it has no `days`."""
+        return self.unit != _UNSTATED
 
 
 DAYS = Clock("days", 1.0)
@@ -141,36 +149,81 @@ def calendar_days(table: DataTable, column: Column) -> Floats:
 def holds_time_units(column: Column) -> bool:
     """Whether each cell is a word such as 'days', which gives the unit of another column."""
     cells = column.sample()
-    return bool(cells) and all(len(c) > 2 and c.isalpha() and units.time_unit(c) for c in cells)
+    return bool(cells) and all(len(c) > 1 and c.isalpha() and _is_unit_word(c) for c in cells)
+
+
+def _is_unit_word(cell: str) -> bool:
+    return bool(len(cell) > 2 and time_named(cell)) or cell.lower() in ("km", "miles", "cycles")
 
 
 def find_clock(table: DataTable, column: Column | None, given: str | None) -> Clock:
     """The unit of time: from the option, the column's name, or the cells beside its numbers."""
-    stated: set[str | None] = set()
-    if column is not None:
-        if column.is_dated():
-            stated = {"days"}
-        else:
-            texts = [column.name] * (len(column.name) > 1) + [table.unit(column)]
-            texts += [cell for c in table.columns if holds_time_units(c) for cell in c.distinct()]
-            stated = set(map(units.time_unit, texts))
-    known = sorted(unit for unit in stated if unit)
-    if len(known) > 1:
-        raise table.fail(f"the times are in several units: {some(known)}. Convert them to one.")
+    own = Clock(_UNSTATED, None) if column is None else _stated_clock(table, column)
     if given is None:
-        return Clock(known[0], units.DAYS[known[0]]) if known else Clock("time units", None)
-    match = re.fullmatch(r"(\d*\.?\d+(?:e-?\d{1,2})?)?\s*([^\W\d]+)", given.strip().lower())
-    unit = match and units.time_unit(match[2])
-    if not match or not unit or not 0 < float(match[1] or 1) < math.inf:
-        raise InputError(
-            f"Set {option('time_unit')} to {', '.join(units.DAYS)} or a multiple such as "
-            f"'1000 hours', not '{given}'."
-        )
+        return own
+    clock, is_multiple = _given_clock(given)
+    if not own.stated or clock.unit == own.unit:
+        return clock
+    if own.days is None and clock.days:
+        table.account.remark(f"The file's {own.unit} are taken as {clock.unit}, as you asked.")
+        return clock
     dated = column is not None and column.is_dated()
-    if known and ((unit != known[0] and not match[1]) or (dated and match[1])):
+    if dated or not is_multiple or (own.days and not clock.days):
         raise table.fail(
-            f"the file gives its times in {known[0]}, but {option('time_unit')} says {given}. "
+            f"the file gives its times in {own.unit}, but {option('time_unit')} says {given}. "
             "Leave the option out, or correct the file."
         )
-    label = f"units of {match[1]} {unit}" if match[1] else unit
-    return Clock(label, float(match[1] or 1) * units.DAYS[unit])
+    return clock
+
+
+def _stated_clock(table: DataTable, column: Column) -> Clock:
+    if column.is_dated():
+        return DAYS
+    texts = [table.unit(column)]
+    if len(column.name) > 1 and not _is_minimum(table, column):
+        texts.append(column.name)
+    for other in table.columns:
+        if holds_time_units(other) and not _serves_another(table, other, column):
+            texts += other.distinct()
+    known = sorted(set(filter(None, map(units.time_unit, texts))))
+    known = known or sorted(set(filter(None, map(units.other_unit, texts))))
+    if len(known) > 1 or _mixes_kinds(texts, column):
+        named = {units.time_unit(text) or units.other_unit(text) or "" for text in texts}
+        raise table.fail(
+            f"the times are in several units: {some(sorted(named - {''}))}. Convert them to one."
+        )
+    return Clock(known[0], units.DAYS.get(known[0])) if known else Clock(_UNSTATED, None)
+
+
+def _mixes_kinds(texts: list[str], column: Column) -> bool:
+    """Whether some cells give a time and others a count. Cells may overrule a heading's count."""
+    cells = [text for text in texts if text != column.name]
+    return any(map(units.time_unit, cells)) and any(map(units.other_unit, cells))
+
+
+def _is_minimum(table: DataTable, column: Column) -> bool:
+    """Whether it is `Life min` beside `Life max`."""
+    words = fold(column.name).split()
+    twin = ["max" if word == "min" else word for word in words]
+    paired = twin != words and any(fold(other.name).split() == twin for other in table.columns)
+    return paired and units.time_unit(column.name) == "minutes"
+
+
+def _serves_another(table: DataTable, unit_column: Column, column: Column) -> bool:
+    """Whether a column of units is named after some other column, as `Downtime unit` is."""
+    words = set(keys(unit_column)[1].split()) - _UNIT_WORDS
+    owners = [c for c in table.columns if c is not unit_column and words <= set(c.key.split())]
+    return bool(words and owners) and column not in owners and words != {"time"}
+
+
+def _given_clock(given: str) -> tuple[Clock, bool]:
+    """The option's unit, and whether it is a multiple."""
+    match = re.fullmatch(r"(\d*\.?\d+(?:e-?\d{1,2})?)?\s*([^\W\d]+)", given.strip().lower())
+    unit = match and (units.time_unit(match[2]) or count_named(match[2]))
+    if not match or not unit or not 0 < float(match[1] or 1) < math.inf:
+        raise InputError(
+            f"Set {option('time_unit')} to {', '.join(units.DAYS)}, a count such as km or cycles, "
+            f"or a multiple such as '1000 hours', not '{given}'."
+        )
+    days = float(match[1] or 1) * units.DAYS[unit] if unit in units.DAYS else None
+    return Clock(f"units of {match[1]} {unit}" if match[1] else unit, days), bool(match[1])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 from pathlib import Path
 
+from optimaint.base.currencies import spelled
 from optimaint.base.errors import InputError
 from optimaint.tables.account import Account
 from optimaint.tables.cells import Grid, Row, is_value
@@ -18,6 +19,7 @@ _SUMMARY = any_word(
     "max(?:imum)? min(?:imum)? std stdev count moyenne mittel(?:wert)? media promedio medel"
 )
 _FORMAT = re.compile(r"\d+[sdn]|:?[-=]{3,}:?|", re.IGNORECASE)  # RDB column widths, and rules
+_LIKE_A_UNIT = re.compile(r"[(\[].*[)\]]|(?i:[ymdh:/. -]+)")
 
 
 @dataclass
@@ -211,10 +213,12 @@ def _pattern(names: list[str]) -> list[str]:
 
 
 def _is_units(row: Row) -> bool:
-    return all(
-        is_missing(cell) or is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|(?i:[ymdh:/. -]+)", cell)
+    others = [
+        cell
         for cell in row.cells
-    )
+        if not (is_missing(cell) or is_unit(cell) or _LIKE_A_UNIT.fullmatch(cell))
+    ]
+    return not others or (len(others) < len(row.cells) and all(map(spelled, others)))
 
 
 def _share_of_units(row: Row) -> float:

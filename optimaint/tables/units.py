@@ -2,24 +2,28 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 
-DAYS = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+from optimaint.base.times import CALENDAR_YEAR, count_named, lengths, time_named
+
+DAYS = lengths("days", CALENDAR_YEAR)
 """Days in each unit of time."""
 
-_TIMES = {
-    "hours": "h|hrs?|hours?|heures?|stunden|horas",
-    "days": "d|days?|jours?|tagen?|dias|días",
-    "weeks": "wks?|weeks?|semaines?|wochen|semanas",
-    "months": "mo|months?|mois|monaten?|meses",
-    "years": "y|yrs?|years?|ans|années|jahren?|años",
-}
+_MULTIPLE = re.compile(r"x?\d+(?:e\d+)?|k|(?:hundred|thousand|million)s?")
+_TWO_MEANINGS = re.compile(
+    r"s|sec|second|min|minute|[hdy]s|mos|ms|mi|mile|meters|metre|cycle|revs?|"
+    r"(?:actuation|flight|landing|shot|start|stroke)|(?:demand|operation|round)s?"
+)
+"""These are units only where a unit stands: not in `Min life`, `Second failure` or `Cycle time`."""
+_ELIDED = re.compile(r"(?<=\w)['’]s\b|(?<=\w)\(s\)|\b[dl]['’](?=\w)")
+_BRACKETED = re.compile(r"[(\[]\s*(?:in )?([^\W\d]+)\.?\s*[)\]]")
 _SIZE = (  # the odd characters are what a wrong code page makes of "³"
     r"(?:(?:cubic|cu\.?|ac(?:re)?)[- _]?)?(?:[hkm]?m|м|met(?:er|re)s?|f(?:ee|oo)?t\.?|cbm|mcm|л|"
     r"[mg]?l|(?:mega|giga)?lit(?:er|re)s?|[tk]?af)\s?(?:\^|\*\*)?(?:3|[?\ufffdłі]{1,2}|â3)?"
 )
 _STEP = "s(?:e[ck](?:ond|onde|unde)?|eg)?|с(?:ек)?|min(?:ute)?|h(?:r|our)?|d(?:ay)?|j(?:our)?"
 _PLAIN = (
-    r"[-%gs]|°c|[cmuμ]?m|in(?:ch)?|ft|ms|min|kg|ppm|sec|°|deg[ct]?|degrees?|hpa|kn|kts?|knots?|cycles|k?cfs|cms|cu[ms]ecs?|"
+    r"[-%gs]|°c|[cmuμ]?m|in(?:ch)?|ft|kg|ppm|°|deg[ct]?|degrees?|hpa|kn|kts?|knots?|k?cfs|cms|cu[ms]ecs?|"
     rf"(?:m3|ft3|ml|l(?=\W|_))[ _.]?(?:{_STEP})"
 )
 
@@ -35,14 +39,39 @@ def per(amount: str, time: str) -> str:
 
 def time_unit(text: str) -> str | None:
     """The unit of time that a column's name states, as a key of `DAYS`."""
-    words = re.findall(r"[^\W_]+", lower(text))
-    if any(re.fullmatch(r"x?\d+(?:e\d+)?|k|(?:hundred|thousand|million)s?", w) for w in words):
+    if _multiple(text) or any(map(count_named, _BRACKETED.findall(lower(text)))):
         return None
-    found = [unit for unit, names in _TIMES.items() if any(re.fullmatch(names, w) for w in words)]
-    return found[0] if len(found) == 1 else None
+    return _stated(text, time_named)
+
+
+def other_unit(text: str) -> str | None:
+    """The unit that a column's name states if that is no time, such as `km` or `1000 cycles`."""
+    if time_unit(text) or not (unit := _stated(text, count_named)):
+        return None
+    return f"units of {size} {unit}" if (size := _multiple(text)) else unit
+
+
+def _multiple(text: str) -> str:
+    """As written, the number of units that each entry counts."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=\d)[,. ](?=000)", "", lower(text)))
+    size = " ".join(filter(_MULTIPLE.fullmatch, words)).removeprefix("x").removesuffix("s")
+    return "1000" if size in ("k", "thousand", "000") else size
+
+
+def _stated(text: str, named: Callable[[str], str | None]) -> str | None:
+    """The one unit among the plain words, or else in brackets, after 'in' or at the end."""
+    text = _ELIDED.sub(" ", lower(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)))
+    plain = [word for word in re.findall(r"[^\W_]+", text) if not _TWO_MEANINGS.fullmatch(word)]
+    last = re.findall(r"(?:^|[ _,])([^\W_]+)\.?$", text.strip())
+    for words in (plain, _BRACKETED.findall(text), re.findall(r"\bin (\w+)", text) + last):
+        if found := set(filter(None, map(named, words))):
+            return found.pop() if len(found) == 1 else None
+    return None
 
 
 def is_unit(text: str) -> bool:
     """Whether `text` is a unit and nothing else, as in a row of units under a header."""
     bare = lower(text).strip("()[] ")
-    return any(re.fullmatch(names, bare) for names in (*_TIMES.values(), _PLAIN, per(_SIZE, _STEP)))
+    if time_named(bare) or count_named(bare) in ("km", "miles", "cycles", "ms"):
+        return bare != "cycle"  # which heads a column of its own
+    return any(re.fullmatch(names, bare) for names in (_PLAIN, per(_SIZE, _STEP)))

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from optimaint.base.text import counted
+
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i", "đ": "d"})
 _ASCII_WORD = re.compile("[a-z0-9]+")
 _SECTION = ContextVar("section", default="")
@@ -56,4 +58,4 @@ def some(items: Iterable[object], limit: int = 6) -> str:
 
 def count(number: int, noun: str) -> str:
     """'1 row', '1,200 rows'."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return counted(int(number), noun)

@@ -4,7 +4,7 @@ from io import StringIO
 import pytest
 
 from optimaint.base.sheets import table_csv
-from optimaint.base.text import counted, duration, money
+from optimaint.base.text import counted, duration, money, singular
 
 
 @pytest.mark.parametrize(
@@ -52,3 +52,35 @@ def test_plurals():
 def test_a_name_in_a_sheet_stays_one_cell_of_text(name):
     ((_,), (cell,)) = csv.reader(StringIO(table_csv(["name"], [[name]]), newline=""))
     assert cell.removeprefix("'") == name and cell[0] in "'a"
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        "inch inches",
+        "foot feet",
+        "metre metres",
+        "cycle cycles",
+        "batch batches",
+        "delivery deliveries",
+        "km km",
+        "pass passes",
+        "ms ms",
+        "Stunden Stunden",
+        "second seconds",
+    ],
+)
+def test_one_of_a_unit(pair):
+    one, many = pair.split()
+    assert singular(many) == one
+    assert (duration(1, many), duration(2, many)) == (f"1 {one}", f"2 {many}")
+
+
+def test_a_measure_in_the_singular_takes_its_plural():
+    assert (duration(3, "foot"), counted(3, "foot")) == ("3 feet", "3 feet")
+    assert duration(9_000, "seconds") == "9,000 seconds (2.5 hours)"
+
+
+def test_a_sign_leads_and_letters_follow():
+    written = [money(1_200, currency) for currency in ("A$", "MOP$", "Ft", "zł", "HUF", "k€")]
+    assert written == ["A$1,200", "MOP$1,200", "1,200 Ft", "1,200 zł", "1,200 HUF", "1,200 k€"]

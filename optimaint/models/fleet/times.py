@@ -10,25 +10,25 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, TypeAdapter, field_validator, model_validator
 
 from optimaint.base.errors import InputError, suggest
-from optimaint.base.text import listed
+from optimaint.base.text import listed, singular
+from optimaint.base.times import MODEL_YEAR, count_named, lengths, time_named
 from optimaint.laws import LAWS, Law
 from optimaint.protocol.settings import NonNegative, Positive, Settings
 
-HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0}
-HOURS |= {"months": 730.0, "years": 8760.0}
-_SHORT = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours"}
-_SHORT |= {"d": "days", "wk": "weeks", "mo": "months", "y": "years", "yr": "years"}
+HOURS = lengths("hours", MODEL_YEAR)
 _TEXT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*?)\s*")
 _STUDY_UNIT = ContextVar("time_unit", default="hours")
 
 
 def unit_name(text: str) -> str:
     """`hours` for any spelling of it, and so on. Any other unit is a label, and stays."""
-    word = text.strip().lower()
-    for stem in (word, word.removesuffix("s") if word != "ms" else word):
-        if (name := _SHORT.get(stem, f"{stem}s")) in HOURS:
-            return name
-    return text.strip()
+    return time_named(text, foreign=False) or text.strip()
+
+
+def same_unit(a: str, b: str) -> bool:
+    """Whether two names are of one unit, as `km` and `Kilometres` are."""
+    first, second = (count_named(name) or singular(unit_name(name).lower()) for name in (a, b))
+    return first.lower().removesuffix("s") == second.lower().removesuffix("s")
 
 
 def in_unit(text: str, unit: str) -> float:
@@ -36,7 +36,7 @@ def in_unit(text: str, unit: str) -> float:
     if not (found := _TEXT.fullmatch(text)):
         raise InputError(f'should be a number, or a time such as "30 days" (got {text!r})')
     amount, given = float(found[1]), unit_name(found[2])
-    if given.lower().removesuffix("s") == unit.lower().removesuffix("s"):
+    if same_unit(given, unit):
         return amount
     if unit not in HOURS:
         raise InputError(f"{text!r} cannot be converted to the study's time_unit, {unit}")

@@ -15,7 +15,8 @@ from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import any_word, count, option, quote, some
 
 _TIME = any_word(
-    r"\w*cycles? \w*times? age hours? hrs days? weeks? months? years? steps? flights? blocks? "
+    r"\w*cycles? \w*times? age minutes seconds hours? hrs days? weeks? months? years? "
+    r"steps? flights? blocks? "
     r"^[tn]$ zyklen lastspiel\w* zeit jahre? temps annees? ciclos tiempo"
 )
 _DAMAGE = any_word(r"^[dy]$ value measure\w* degradation wear")

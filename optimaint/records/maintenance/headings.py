@@ -66,12 +66,13 @@ INSPECTION = any_word(r"inspect\w* examin\w* found checked prufung")
 AGE = any_word(r"(?:working|operating|service)?age alter edad idade since_\w+")
 _SPAN = (
     r"hours? hrs? h days? d weeks? months? years? yrs? y k?cycles? km miles mileage periods? "
-    r"distance steps? \w*stunden tage jahre heures jours annees horas dias anos"
+    r"distance steps? \w*stunden tage jahre heures jours annees horas dias anos "
+    r"minutes mins minuten minutos seconds secs sekunden secondes segundos kilomet(?:er|re)s"
 )
 SPAN = any_word(_SPAN)
 TIME = any_word(
     r"(?:time|t|duration|life_?(?:time|span)?|tt[fe]|tbf|stop|t_?stop|exit|end|zeit|temps|tiempo|"
-    rf"tempo|duree|dauer|lebensdauer|futime)(?:_(?:in_)?{either(_SPAN)})?"
+    rf"tempo|duree|dauer|lebensdauer|futime)(?:_(?:in_)?(?:{either(_SPAN)}|min|sec|s))?"
 )
 TIMELIKE = any_word(r"\w*times? duration life\w* stop exit tt[fe] tbf \w*zeit temps tiempo duree")
 METER = any_word(
@@ -149,7 +150,10 @@ PASSED = any_word(
 )
 WITHDRAWN = any_word(rf"{_OF}?(?:suspen\w*|censored|removed|withdraw\w*)(?:_count)?")
 SURVIVED = any_word(rf"{_OF}?(?:surviv\w*|running|working)")
-COST = any_word(r"\w*costs? \w*kosten price amount spend expense\w* couts? costos? custos? coste")
+COST = any_word(
+    r"\w*costs? \w*kosten price amount spend expense\w* couts? costos? custos? coste \w*kostnad\w* "
+    r"koszty? \w*koltseg naklady"
+)
 LABEL = any_word(
     r"code batch lot crew shift bay zone priority severity rank order wo ticket row site plant "
     r"line location position zip year month week"

@@ -12,9 +12,8 @@ from optimaint.records.maintenance.parts import Parts
 from optimaint.records.roles import called, mentions
 from optimaint.tables import units
 from optimaint.tables.table import Column, Floats
-from optimaint.tables.words import any_word, fold, option, quote
+from optimaint.tables.words import any_word, option, quote
 
-_MINUTES = any_word(r"min mins minutes? minutos minuten")
 _OF_A_LIFE = (headings.AGE, headings.METER, headings.WHOLE_LIFE)
 _OF_TIME = (headings.SPAN, headings.TIMELIKE, headings.LENGTH)
 
@@ -39,7 +38,9 @@ class Lengths:
             return False
         orders = bool(parts["progress"] or parts["closed"])
         orders = orders or any(mentions(other, headings.WORK_TIME) for other in table.columns)
-        if _MINUTES.search(fold(column.name)) or (orders and mentions(column, headings.LENGTH)):
+        unit = units.time_unit(column.name) or units.time_unit(table.unit(column))
+        brief = unit == "minutes" and not mentions(column, headings.RUNNING)
+        if brief or (orders and mentions(column, headings.LENGTH)):
             return True
         days, values = self.read(date), table.numbers(column, strict=False)
         before, after = steps.pairs(items, steps.grouped(items, values, days))
@@ -48,7 +49,6 @@ class Lengths:
         rising = len(gaps) >= 4 and (moves >= 0).all() and (moves > 0).any()
         if rising or _correlation(values[after], gaps) > 0.95:
             return False
-        unit = units.time_unit(column.name) or units.time_unit(table.unit(column))
         usual = np.nanmean(values) * units.DAYS[unit or "hours"]
         short = len(gaps) >= 3 and usual < 0.1 * gaps.mean()
         if not (short and unit) and len(gaps) >= 10 and np.mean(moves > 0) > 0.8:

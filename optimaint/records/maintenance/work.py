@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
+from optimaint.base.currencies import distinct, in_heading, spelled
 from optimaint.base.errors import InputError
 from optimaint.records.maintenance import headings, steps
 from optimaint.records.maintenance.columns import Log
 from optimaint.records.maintenance.observations import Flags, Ints, Work
-from optimaint.records.roles import keys, listed, mentions
+from optimaint.records.roles import called, keys, listed, mentions
 from optimaint.tables import units
-from optimaint.tables.numbers import Stored
+from optimaint.tables.numbers import PLAIN, readings, unit_beside
 from optimaint.tables.table import Column, Floats
 from optimaint.tables.words import any_word, option, quote, some
 
@@ -22,13 +23,9 @@ _NO_COST = any_word(
     r"purchase acqui\w* cum\w*"
 )
 _TOTAL = any_word(r"total gesamt\w*")
-_MINUTES = re.compile(r"(?<![a-z])min(?:s|utes?|utos|uten)?(?![a-z])", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
-_CURRENCY = re.compile(
-    r"R\$|[$€£¥₹₩]|(?<![A-Za-z])(?:USD|EUR|GBP|CHF|JPY|CNY|INR|AUD|CAD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|"
-    r"MXN|COP|CLP|ZAR|IDR|KRW)(?![A-Za-z])",
-    re.IGNORECASE,
-)
+_AMOUNT = re.compile(r"([-+−(]?)\s*([^\d(+−-]*?)\s*([-+−(]?[.,]?\d(?:.*\d)?)\s*(\D*?)\s*([-)]?)")
+_CURRENCY = any_word("currenc(?:y|ies) curr ccy wahrung devise moneda moeda valuta waluta")
 
 
 def find_work(log: Log) -> None:
@@ -53,14 +50,25 @@ def find_work(log: Log) -> None:
         parts.assign("duration", lengths[:1], "named-duration")
 
 
+def _priced(cell: str) -> tuple[str, list[str]]:
+    """A cell without the currencies that stand before or after its number, and those."""
+    found = None if readings(cell) and not unit_beside(cell) else _AMOUNT.fullmatch(cell)
+    if not found:
+        return cell, []
+    sign, before, digits, after, closing = found.groups()
+    after = re.sub(r"^[,.:]-+ *", "", after)  # as in `450,- Kč`
+    signs = [spelled(text) for text in (before, after) if text]
+    if not signs or not all(signs):
+        return cell, []
+    return sign + digits + closing, list(filter(None, signs))
+
+
 def _bare(column: Column) -> Column:
     """The column without its currency signs."""
-    if not any(map(_CURRENCY.search, column.sample())):
+    bare = {cell: _priced(cell)[0] for cell in column.distinct() if not PLAIN.fullmatch(cell)}
+    if all(cell == number for cell, number in bare.items()):
         return column
-    bare = {
-        c: c if isinstance(c, Stored) else _CURRENCY.sub("", c).strip() for c in set(column.cells)
-    }
-    return Column(column.name, [bare[cell] for cell in column.cells])
+    return Column(column.name, [bare.get(cell, cell) for cell in column.cells])
 
 
 def read_work(log: Log, leaders: Ints, *kinds: Flags) -> list[Work]:
@@ -99,8 +107,6 @@ def _hours(log: Log) -> Floats:
     texts = (beside, column.name, keys(column)[1])
     if unit := next(filter(None, map(units.time_unit, texts)), None):
         return 24 * units.DAYS[unit] * values
-    if any(map(_MINUTES.search, texts)):
-        return values / 60
     table.account.remark(
         f"{quote(column.name)} gives no unit, so no durations were read. Add one to the heading."
     )
@@ -125,12 +131,21 @@ def _costs(log: Log) -> Floats:
 def currencies(log: Log) -> list[str]:
     """The currencies that the costs state: in their cells, heading or a column beside."""
     columns = log.parts.columns.get("cost", [])
-    own = [column for column in log.table.columns if column.key == "currency" and columns]
-    for texts in (
-        [cell for column in own + columns for cell in column.sample()],
-        [column.name for column in columns],
-    ):
-        if signs := sorted({sign.upper() for text in texts for sign in _CURRENCY.findall(text)}):
-            codes = [sign for sign in signs if sign.isalpha()]
-            return codes if own and codes else signs
-    return []
+    if not columns:
+        return []
+    own = [column for column in log.table.columns if _names_currencies(column)]
+    found = [spelled(cell) or cell for column in own for cell in column.distinct()]
+    for column in columns:
+        cells = (cell for cell in column.distinct() if not PLAIN.fullmatch(cell))
+        signs = [sign for cell in cells for sign in _priced(cell)[1]]
+        signs += in_heading(column.name)
+        # A spreadsheet puts its own `$` or `€` on any amount, so a column of currencies knows best.
+        found += [sign for sign in signs if not found or not own or len(sign) > 1]
+    return distinct(found)
+
+
+def _names_currencies(column: Column) -> bool:
+    """Whether it is headed `Currency`, or is such as `Cost currency` and holds only those."""
+    if not mentions(column, _CURRENCY) or column.is_numeric():
+        return False
+    return called(column, _CURRENCY) or all(map(spelled, column.sample()))
