@@ -47,8 +47,25 @@ def test_a_heading_states_its_currency(heading, currency):
 
 @pytest.mark.parametrize(
     "heading",
-    "Cost|ALL COSTS|COST ALL|Cost (all)|Top cost|TOP cost|Mop cost|Cost of pen|Std cost|MRO cost|"
-    "Cost (real)|Cost (net)|Cost (km)|Cost (A)|Cost in total|Cost of mops|Cost (tall)".split("|"),
+    [
+        "Cost",
+        "ALL COSTS",
+        "COST ALL",
+        "Cost (all)",
+        "Top cost",
+        "TOP cost",
+        "Mop cost",
+        "Cost of pen",
+        "Std cost",
+        "MRO cost",
+        "Cost (real)",
+        "Cost (net)",
+        "Cost (km)",
+        "Cost (A)",
+        "Cost in total",
+        "Cost of mops",
+        "Cost (tall)",
+    ],
 )
 def test_an_ordinary_word_is_no_currency(heading):
     assert in_heading(heading) == []
