@@ -126,7 +126,7 @@ class Run:
     def worlds(self) -> Worlds | None:
         """None if the inputs are taken as exact."""
         doubts = self.study.doubts
-        return draw_worlds(self.model, doubts, self.options.seed) if doubts else None
+        return draw_worlds(self.model, doubts) if doubts else None
 
     @property
     def searched_worlds(self) -> int:

@@ -5,14 +5,14 @@ and its own `level`, which is linear in its covariates. So seven evaluations giv
 the curvature, however many covariates there are, and a law need not supply derivatives.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
 
 from optimaint.laws import LAWS, Law
+from optimaint.laws.coordinates import COORDINATES
 from optimaint.records.maintenance.observations import Exposure
 from optimaint.tables.table import Floats
 
@@ -28,30 +28,6 @@ class NoMaximumError(ArithmeticError):
         self.covariate = covariate
 
 
-class Coordinates(NamedTuple):
-    """A law in terms of its form and level, in which its likelihood is nearly a paraboloid."""
-
-    logs: Callable[[Any, Any], tuple[Any, ...]]
-    """The logarithms of its parameters, where a usual age at failure is 1."""
-    forms: tuple[float, float] | None
-    """The range outside which the form has run away. None for a law with one parameter."""
-    pace: Callable[[float], float] | None = None
-    """If covariates speed up ageing rather than multiply the hazard: ln speed for a level of 1."""
-
-
-COORDINATES = {
-    "weibull": Coordinates(lambda form, level: (-level / np.exp(form), form), (-4.6, 6.2)),
-    "exponential": Coordinates(lambda form, level: (-level,), None),
-    "lognormal": Coordinates(
-        lambda form, level: (-level / np.exp(form), -form), (-4.6, 6.2), lambda form: np.exp(-form)
-    ),
-    "gamma": Coordinates(lambda form, level: (form, -level - form), (-4.6, 11.0), lambda form: 1.0),
-    "gompertz": Coordinates(
-        lambda form, level: (level - np.log(np.expm1(np.exp(form))), form), (-7.0, 6.0)
-    ),
-}
-
-
 @dataclass(frozen=True)
 class LifeFit:
     """`law` holds at covariates of 0.
@@ -65,6 +41,8 @@ class LifeFit:
     log_likelihood: float
     failures: float
     lives: float
+    spells: Exposure = field(repr=False, compare=False)
+    """What it was fitted to."""
 
     @property
     def size(self) -> int:
@@ -95,7 +73,7 @@ def last_sound(spells: Exposure) -> Floats:
 
 def fit_law(name: str, spells: Exposure) -> LifeFit:
     """The law of this name that makes `spells` likeliest."""
-    surface = _Surface(name, spells)
+    surface = Likelihood(name, spells)
     x = surface.climb()
     value, gradient, information = surface.at(x)
     curvatures, directions = np.linalg.eigh(information)
@@ -125,6 +103,7 @@ def fit_law(name: str, spells: Exposure) -> LifeFit:
         log_likelihood=float(value - timed * np.log(surface.unit)),
         failures=float(spells.weights[spells.failed].sum()),
         lives=_count_lives(spells),
+        spells=spells,
     )
 
 
@@ -134,7 +113,7 @@ def _count_lives(spells: Exposure) -> float:
     return float(spells.weights.sum() - spells.weights[1:] @ goes_on)
 
 
-class _Surface:
+class Likelihood:
     """The log-likelihood over x: the form, the mean level, and standardised covariates' slopes."""
 
     def __init__(self, name: str, spells: Exposure) -> None:
@@ -176,6 +155,15 @@ class _Surface:
         shares[found] += np.log(-np.expm1(-between))
         return shares * self.weights
 
+    def value(self, x: Floats) -> float:
+        with np.errstate(all="ignore"):
+            total = float(self.shares(*self._form_and_levels(x)).sum())
+        return total if np.isfinite(total) else -np.inf
+
+    def _form_and_levels(self, x: Floats) -> tuple[float, Floats]:
+        slopes = x[self.first :]
+        return x[0] * self.first, self.design @ slopes if len(slopes) > 1 else slopes
+
     def at(self, x: Floats) -> tuple[float, Floats, Floats]:
         """The value, the gradient and the information."""
         if self._last[0] != x.tobytes():
@@ -187,8 +175,7 @@ class _Surface:
         return self._last[1]
 
     def _derivatives(self, x: Floats) -> tuple[float, Floats, Floats]:
-        design, slopes = self.design, x[self.first :]
-        form, levels = x[0] * self.first, design @ slopes if len(slopes) > 1 else slopes
+        design, (form, levels) = self.design, self._form_and_levels(x)
 
         def moved(by_form: int, by_level: int) -> Floats:
             return self.shares(form + by_form * _STEP, levels + by_level * _STEP)
@@ -205,8 +192,11 @@ class _Surface:
             curvature = np.block([[across.sum(), twist], [twist[:, None], curvature]])
         return float(here.sum()), gradient, -curvature / _STEP**2
 
-    def climb(self) -> Floats:
-        """The x of the maximum, or else of where the search for it ended."""
+    def climb(self, roughly: bool = False) -> Floats:
+        """The x of the maximum, or else of where the search for it ended.
+
+        `roughly` leaves a long record's likelihood as that of a sample from it.
+        """
         spells, long = self.spells, len(self.stop) > 2 * _MANY
         if long:
             self._use(*_sample(spells))
@@ -215,7 +205,7 @@ class _Surface:
         if not np.isfinite(self.at(x)[0]) and self.first:
             x[0] = -np.log(self.stop.max())  # a Gompertz law overflows on very long lives
         x = self._climb_from(x)
-        if long:
+        if long and not roughly:
             self._use(np.arange(len(spells.stop)), spells.weights)
             x = self._climb_from(x)
         return x
@@ -242,10 +232,11 @@ class _Surface:
 
     def estimates(self, x: Floats) -> Floats:
         """The logarithms of the parameters at covariates of 0, and the coefficients."""
-        form, slopes = x[0] * self.first, x[self.first + 1 :] / self.spread
-        logs = self.coordinates.logs(form, x[self.first] - slopes @ self.centre)
-        pace = self.coordinates.pace
-        return np.concatenate([logs, slopes * (pace(form) if pace else 1)])
+        return self.coordinates.estimates(self.point(x), self.centre)
+
+    def point(self, x: Floats) -> Floats:
+        """x with slopes for the covariates in their own units."""
+        return np.concatenate([x[: self.first + 1], x[self.first + 1 :] / self.spread])
 
 
 def _sample(spells: Exposure) -> tuple[Any, Floats]:

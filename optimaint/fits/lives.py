@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from optimaint.base.errors import InputError
+from optimaint.fits.contours import contours_of
 from optimaint.fits.empirical import Misfit
-from optimaint.fits.likelihood import COORDINATES, LifeFit, NoMaximumError, fit_law, last_sound
+from optimaint.fits.likelihood import LifeFit, NoMaximumError, fit_law, last_sound
 from optimaint.fits.result import Z95, Fitted, Joint, around
 from optimaint.fits.trend import trend_json
 from optimaint.laws import LAWS, Law
+from optimaint.laws.coordinates import COORDINATES
 from optimaint.records.maintenance.observations import Observations
 from optimaint.tables.words import count, option, quote
 
 MOST_COVARIATES = 100
+_MANY_FAILURES = 300  # with more, the likelihood is as good as normal
 
 
 def fit_laws(record: Observations, law: str) -> dict[str, LifeFit]:
@@ -60,7 +64,7 @@ def _check_covariates(record: Observations) -> None:
 def _fit(record: Observations, law: str) -> LifeFit:
     table, spells, names = record.table, record.spells, record.covariates
     failures = int(spells.weights[spells.failed].sum())
-    size = len(names) + 1 + bool(COORDINATES[law].forms)
+    size = len(names) + COORDINATES[law].size
     if failures < size:
         skipped = "".join(f" {warning}" for warning in table.account.warnings())
         way_out = f" Choose fewer covariates with {option('covariate')}." * bool(names)
@@ -118,12 +122,11 @@ def derived(fit: LifeFit, of_law: Callable[[Law], float]) -> Fitted | None:
 def joint(fit: LifeFit, keys: list[str], component: int) -> Joint:
     """The uncertainty of the settings `keys`: the law's parameters, then the coefficients.
 
-    A small record's errors have heavier tails than the normal law's. As for the mean of a normal
-    sample, they are taken to follow Student's t. Lives that still run add freedom, up to a point.
+    Unless the failures are many, only the likelihood's own contours will do.
     """
-    freedom = max(min(fit.lives - fit.size + 1, 3 * fit.failures), 2.0)
+    tracing = partial(contours_of, fit) if fit.failures < _MANY_FAILURES else None
     scales = ["log"] * len(fit.law.parameters) + ["linear"] * len(fit.coefficients)
-    return Joint(keys, scales, fit.covariance, freedom, component=component)
+    return Joint(keys, scales, fit.covariance, component=component, contours=tracing)
 
 
 def doubts(record: Observations, fits: dict[str, LifeFit], test: Misfit | None) -> list[str]:

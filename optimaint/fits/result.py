@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import tomlkit
 
 from optimaint.base.exhibit import Exhibit, Table
+from optimaint.laws.contours import Contours
 from optimaint.tables.table import DataTable, Floats
 
 Z95 = 1.959963984540054
@@ -30,6 +31,8 @@ class Joint:
     counts: Floats | None = None
     component: int | None = None
     """The place, among the proposal's `components`, of the one that the keys lie within."""
+    contours: Callable[[], Contours] | None = None
+    """For a life: traces its likelihood, which then goes before the covariance."""
 
 
 @dataclass(frozen=True)

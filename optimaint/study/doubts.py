@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import special
 
+from optimaint.laws.contours import Contours
 from optimaint.protocol import Array
 
 Scale = Literal["log", "logit", "linear"]
@@ -64,8 +65,31 @@ class Estimated:
         correlation = self.covariance / np.outer(*[np.where(spread > 0, spread, 1)] * 2)
         variances, axes = np.linalg.eigh(correlation)
         steps = spread * ((axes * np.sqrt(variances.clip(0))) @ axes.T @ draws)
-        triples = zip(self.scales, self.estimates, steps, strict=True)
-        return [float(_BACK[scale](_ONTO[scale](value) + step)) for scale, value, step in triples]
+        return _stepped(self.estimates, self.scales, steps)
+
+
+@dataclass(frozen=True)
+class Traced:
+    """A fitted life, as its likelihood allows it. `keys` are its estimates at these `places`."""
+
+    keys: tuple[str, ...]
+    estimates: tuple[float, ...]
+    scales: tuple[Scale, ...]
+    contours: Contours
+    places: list[int]
+
+    @property
+    def width(self) -> int:
+        return self.contours.size
+
+    def values(self, draws: Array) -> list[Any]:
+        with np.errstate(over="ignore"):  # the model refuses such a world
+            return _stepped(self.estimates, self.scales, self.contours.steps(draws)[self.places])
+
+
+def _stepped(estimates: tuple[float, ...], scales: tuple[Scale, ...], steps: Array) -> list[Any]:
+    triples = zip(scales, estimates, steps, strict=True)
+    return [float(_BACK[scale](_ONTO[scale](value) + step)) for scale, value, step in triples]
 
 
 @dataclass(frozen=True)
@@ -97,4 +121,4 @@ class Counted:
         return [(weights / weights.sum(axis=1, keepdims=True)).tolist()]
 
 
-Doubt = Stated | Estimated | Counted
+Doubt = Stated | Estimated | Traced | Counted

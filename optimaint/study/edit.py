@@ -101,7 +101,15 @@ def _entry(joint: Joint, source: str, keys: list[str], values: list[Any]) -> dic
     covariance = np.asarray(joint.covariance)
     rows = [[float(f"{x:.10g}") for x in row] for row in (covariance + covariance.T) / 2]
     entry |= {"scales": list(joint.scales), "covariance": rows}
-    return entry | ({} if joint.freedom is None else {"freedom": rounded(joint.freedom)})
+    if joint.freedom is not None:
+        entry["freedom"] = rounded(joint.freedom)
+    if joint.contours:
+        traced = joint.contours()
+        entry["law"] = traced.law
+        if len(traced.centre):
+            entry["centre"] = list(map(rounded, traced.centre))
+        entry["contours"] = [list(map(rounded, row)) for row in traced.rows]
+    return entry
 
 
 def _holds(study: StudyFile, entry: Mapping[str, Any], written: list[str]) -> bool:

@@ -9,10 +9,12 @@ from pydantic import model_validator
 
 from optimaint.base.errors import InputError
 from optimaint.base.text import listed
+from optimaint.laws.contours import DRAWS, Contours, rows_before
+from optimaint.laws.coordinates import COORDINATES
 from optimaint.protocol import ModelSettings, Settings
 from optimaint.protocol.settings import NonNegative, Positive
 from optimaint.study.changes import Place, flattened, locate, plain, value_at, with_value
-from optimaint.study.doubts import Counted, Doubt, Estimated, Scale, Stated
+from optimaint.study.doubts import Counted, Doubt, Estimated, Scale, Stated, Traced
 
 _EXAMPLE = '"KEY" = {low = 600, high = 1500}'
 
@@ -27,6 +29,20 @@ class Fitted(Settings):
     covariance: tuple[tuple[float, ...], ...] = ()
     freedom: Positive | None = None
     counts: tuple[tuple[NonNegative, ...], ...] = ()
+    law: str | None = None
+    centre: tuple[float, ...] = ()
+    contours: tuple[tuple[float, ...], ...] = ()
+
+    @model_validator(mode="after")
+    def _contours_are_whole(self) -> Self:
+        if not (self.law or self.contours):
+            return self
+        size = len(self.keys)
+        if self.law not in COORDINATES or COORDINATES[self.law].size + len(self.centre) != size:
+            raise ValueError("contours need a law, and a key for each parameter and covariate")
+        if [len(row) for row in self.contours] != [len(DRAWS)] * rows_before(size):
+            raise ValueError(f"contours should be {rows_before(size)} rows of {len(DRAWS)} numbers")
+        return self
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -167,13 +183,13 @@ def _from_fit(entry: Fitted, kept: list[int]) -> Doubt:
     if entry.counts:
         moves = np.array([sum(row) for row in entry.counts])
         return Counted(entry.keys[0], np.array(entry.values[0]), moves)
-    return Estimated(
-        keys=tuple(entry.keys[n] for n in kept),
-        estimates=tuple(np.array(entry.values)[kept]),
-        scales=tuple(entry.scales[n] for n in kept),
-        covariance=np.array(entry.covariance)[np.ix_(kept, kept)],
-        freedom=entry.freedom,
-    )
+    keys, scales = tuple(entry.keys[n] for n in kept), tuple(entry.scales[n] for n in kept)
+    estimates = tuple(np.array(entry.values)[kept])
+    if entry.law:
+        contours = Contours(entry.law, np.array(entry.centre), np.array(entry.contours))
+        return Traced(keys, estimates, scales, contours, kept)
+    covariance = np.array(entry.covariance)[np.ix_(kept, kept)]
+    return Estimated(keys, estimates, scales, covariance, entry.freedom)
 
 
 def _is_square(rows: Any, size: int) -> bool:

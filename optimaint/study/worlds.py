@@ -17,6 +17,7 @@ WORLDS = 128
 BATCH, FEW = 32, 8
 """The first so many worlds are a fair sample by themselves, and so is each further batch."""
 _STREAM = 0x3071D5
+_DESIGNS = 600  # columns' worth of them are tried
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,12 @@ class Worlds:
         return [in_world(model, truth) for truth in self.truths(model, count)]
 
 
-def draw_worlds(model: Model[Any], doubts: Sequence[Doubt], seed: int) -> Worlds:
-    generator = np.random.default_rng([seed, _STREAM])
+def draw_worlds(model: Model[Any], doubts: Sequence[Doubt]) -> Worlds:
+    """The same for every seed: they are the points of a quadrature, and no luck of a run."""
+    generator = np.random.default_rng(_STREAM)
     width = sum(doubt.width for doubt in doubts)
-    draws = _normal_draws(generator, width)
+    designs = (_normal_draws(generator, width) for _ in range(1 + _DESIGNS // (1 + width)))
+    draws = min(designs, key=_dependence)
     own = model.settings.model_dump(mode="json", exclude_none=True)
     drawn, values, truths, refusal = draws.copy(), [], [], ""
     for row in draws:
@@ -79,6 +82,13 @@ def _normal_draws(generator: np.random.Generator, width: int) -> Array:
     strata = strata.T.reshape(WORLDS // 2, width)
     draws = special.ndtri((strata + 0.5) / WORLDS) * generator.choice([-1, 1], strata.shape)
     return np.stack([draws, -draws], axis=1).reshape(WORLDS, width)
+
+
+def _dependence(draws: Array) -> float:
+    """How far the columns are from independent, in their values and in their sizes."""
+    sizes = (draws**2 - 1) / np.sqrt(2)
+    products = (np.triu(columns.T @ columns, 1) for columns in (draws, draws[:BATCH], sizes))
+    return float(sum((product**2).sum() for product in products))
 
 
 def _values(doubts: Sequence[Doubt], draws: Array) -> dict[str, Any]:

@@ -77,7 +77,9 @@ def _task_joints(kind: str, job: Job, task: dict[str, Any], place: int) -> list[
                 Joint([f"{kind}.{key}"], ["log"], [[mean.variance]], freedom, component=place)
             )
     if "duration" in task and job.law:
-        joints.append(joint(job.law, _keys(f"{kind}.duration", job.law.law), place))
+        # Every job ends, so the errors are Student's, as those of a sample's mean are.
+        keys, freedom = _keys(f"{kind}.duration", job.law.law), round(job.law.lives) - 1
+        joints.append(Joint(keys, ["log", "log"], job.law.covariance, freedom, component=place))
     return joints
 
 
