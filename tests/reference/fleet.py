@@ -249,10 +249,17 @@ class History:
                 and self.due(opens)
                 and held + amount <= self.hires[name].count * resource.capacity + 1e-9
                 and (on_board or not resource.travel)
-                and (self.now + job.left <= closes * (1 + 1e-10) or not job.task.unbroken)
+                and (self.now + job.left <= closes * (1 + 1e-10) or self.may_pause(job))
             ):
                 return False
         return True
+
+    def may_pause(self, job):
+        """Rule 10."""
+        if job.task.unbroken:
+            return False
+        keeps_out = job.kind != "corrective" and job.task.stops == "throughout" and not job.begun
+        return not keeps_out or job.left > self.settings.longest_window(job.task) * (1 + 1e-10)
 
     def serve(self):
         """Rules 6 and 7. Whether any job started."""

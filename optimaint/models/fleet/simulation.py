@@ -73,6 +73,7 @@ class Simulator:
             ramp=RAMP * memory,
             length=length,
             periods=1,
+            cut_at=np.inf,
             keeps_discounting=settings.horizon is not None,
         )
         from_today = settings.horizon is not None or settings.discount > 0
@@ -107,8 +108,9 @@ class Simulator:
         return self._books(plain), self._books(money)
 
     def periods(self, policy: Policies, streams: Streams, periods: int, length: float) -> Books:
-        """For one policy from today, undiscounted: by replication and period."""
-        window = filled(layout.Window, 1, length=length, periods=periods)
+        """For one policy from today, undiscounted up to any horizon: by replication and period."""
+        end = self.settings.horizon or np.inf
+        window = filled(layout.Window, 1, length=length, periods=periods, cut_at=end)
         events = self.timing.pace(policy).events * length * periods
         if events[0] > MOST_EVENTS:
             raise InputError(f"A history this long has over {MOST_EVENTS:,} events, the limit.")

@@ -14,6 +14,7 @@ from optimaint.models.fleet.equipment import TASKS, Component, States, Task
 from optimaint.models.fleet.kernel import layout, things
 from optimaint.models.fleet.kernel.compiled import table
 from optimaint.models.fleet.kernel.layout import NONE
+from optimaint.models.fleet.kernel.ledger import SAME_INSTANT
 from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.times import Distribution
 from optimaint.models.fleet.weather import Output, Weather
@@ -142,11 +143,19 @@ class Tables:
                         "spare": NONE if task.spare is None else spares[task.spare],
                         "needs_nothing": not task.needs and task.spare is None,
                         "stops": _STOPS.index(task.stops),
-                        "unbroken": task.unbroken,
+                        "fits_up_to": self._fits_up_to(name, task),
                         "detection": task.detection,
                     }
                 )
         return _from_rows(things.Task, rows)
+
+    def _fits_up_to(self, kind: str, task: Task) -> float:
+        """Rule 10: planned work does not keep its part out over a closing, if it need not."""
+        if task.unbroken:
+            return math.inf
+        if kind == "corrective" or task.stops != "throughout" or not self.settings.closing(task):
+            return 0.0
+        return self.settings.longest_window(task) * SAME_INSTANT
 
     def _resources(self) -> Any:
         settings, rows = self.settings, []

@@ -39,7 +39,7 @@ def _run_history(fleet: Fleet, policy: int) -> bool:
     for period in range(first, window.periods + 1):
         if period > 0 and not window.keeps_discounting:
             clock.discount = 0.0
-        clock.period_end = warm_up + period * window.length
+        clock.period_end = min(warm_up + period * window.length, window.cut_at)
         if not _run_period(fleet, window.most_steps):
             return False
         if period == window.periods:

@@ -145,6 +145,8 @@ class Window:
     length: float
     """Of each period after the warm-up."""
     periods: int
+    cut_at: float
+    """The time at which the last period ends, if that is before its whole length."""
     keeps_discounting: bool
     """Otherwise the periods are a sample of the long run, at the warm-up's last factor."""
     most_steps: int

@@ -44,7 +44,7 @@ def join(fleet: Fleet, part: Part) -> None:
             ahead, behind = fleet.parts[ahead].ahead, ahead
     _link(fleet, task, ahead, part.index)
     _link(fleet, task, part.index, behind)
-    if ahead == NONE or task.unbroken:
+    if ahead == NONE or task.fits_up_to > 0:
         task.tried_at = NONE
 
 
@@ -90,7 +90,7 @@ def next_to_start(fleet: Fleet) -> int:
 def _first_ready(fleet: Fleet, task: Task) -> int:
     place = task.head
     reason = _obstacle(fleet, task, fleet.parts[place])
-    if reason == WORK and task.unbroken:
+    if reason == WORK and task.fits_up_to > 0:
         place, reason = _first_to_fit(fleet, task)
     if reason == WORK:
         return place
@@ -129,7 +129,7 @@ def _obstacle(fleet: Fleet, task: Task, part: Part) -> int:
 
 @step
 def _first_to_fit(fleet: Fleet, task: Task) -> tuple[int, int]:
-    """An unbroken job must end before a closing, so a shorter one may pass a longer."""
+    """Rule 10: a job that must end before a closing may be passed by one that will."""
     closing, reason = np.inf, layout.WEATHER
     for n in range(task.first_need, task.end_need):
         resource = fleet.resources[fleet.needs[n].resource]
@@ -138,9 +138,11 @@ def _first_to_fit(fleet: Fleet, task: Task) -> tuple[int, int]:
             reason = layout.SHIFT if resource.night == np.inf else layout.WEATHER
     place = task.head
     while place != NONE and _obstacle(fleet, task, fleet.parts[place]) == WORK:
-        if fleet.clock.now + fleet.parts[place].left <= closing * SAME_INSTANT:
+        part = fleet.parts[place]
+        may_pause = part.begun or part.left > task.fits_up_to
+        if may_pause or fleet.clock.now + part.left <= closing * SAME_INSTANT:
             return place, WORK
         if fleet.laws[task.duration].code == layout.FIXED:
             break
-        place = fleet.parts[place].behind
+        place = part.behind
     return NONE, reason

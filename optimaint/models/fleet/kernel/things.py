@@ -54,7 +54,8 @@ class Task:
     spare: int
     needs_nothing: bool
     stops: int
-    unbroken: bool
+    fits_up_to: float
+    """A job of up to this length starts only if it will end before a closing."""
     detection: float
     # State.
     head: int
