@@ -63,7 +63,7 @@ def ours(case: Case, seed: int, **options: Any) -> Answer:
     """`optimize`, without the short searches of other forms, which no rival is asked for."""
     run = Run(case.study, {"seed": seed, "jobs": 1 if QUICK else -1})
     found = find(run, run.model, **options)
-    (best,), _ = run.report(found.model, found.row[None])
+    (best,), _ = run.report(found.model, found.rounded[None])
     return Answer(best.decision, best.metrics["cost"].mean, found.board.replications)
 
 

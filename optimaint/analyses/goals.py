@@ -7,14 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from optimaint.analyses.hints import set_option, spoken
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
-from optimaint.montecarlo.tally import Estimate
+from optimaint.montecarlo.assessment import REPORT_BLOCKS
+from optimaint.montecarlo.tally import Estimate, unseen
 from optimaint.protocol import Array, Decision, Metric, Model
+from optimaint.results.names import decision_name
 from optimaint.search.scoreboard import Limit
 
 Limits = Mapping[str, float] | None
 _ON_A_BOUND = 0.004  # of the range
+_TELLING = 0.02  # of a figure, or of what it lacks of its best
 
 
 def metric_named(model: Model[Any], name: str) -> Metric:
@@ -49,7 +53,7 @@ def limits(model: Model[Any], at_most: Limits, at_least: Limits) -> list[Limit]:
                     f"The limit on {name} is a share from 0 to 1 (got {value:g}). "
                     f"For {value:g}%, write {value / 100:.10g}."
                 )
-            found.append(Limit(metric.name, float(value), is_floor))
+            found.append(Limit(metric.name, float(value), is_floor, metric.unit))
     return found
 
 
@@ -71,30 +75,60 @@ def doubts(
     return found
 
 
+def hardly_seen(model: Model[Any], metrics: Mapping[str, Estimate], samples: int) -> list[str]:
+    """A warning if a leading figure hangs on events that were seen seldom or never."""
+    labels = []
+    for metric in model.metrics()[:3] if samples >= REPORT_BLOCKS else ():
+        estimate = metrics[metric.name]
+        ideal = (metric.maximum if metric.higher_is_better else None) or 0.0
+        if max(unseen(estimate)) > _TELLING * abs(ideal - estimate.mean):
+            labels.append((metric.label or metric.name).lower())
+    if not labels:
+        return []
+    return [
+        f"Some events are so rare that the simulation met few or none. For the {listed(labels)}, "
+        "go by the interval and not by the mean. More --samples narrow it."
+    ]
+
+
 def bounds_hit(model: Model[Any], row: Array, subject: str = "The winner") -> list[str]:
     """A warning if the policy sits on a bound that the search could not look past."""
-    hits, keys = [], []
+    hits, wider = [], {}
     for decision, value in zip(model.space, row, strict=True):
         if (side := _side(decision, value)) is None:
             continue
-        edge = decision.low if side < 0 else decision.high
-        beyond = edge + side * (decision.integer or 1e-6 * (abs(edge) or 1))
-        has_room = decision.given or not decision.reach
-        if decision.implied:
-            keys.append(decision.name)
-        elif has_room and _is_possible(model, model.named(row) | {decision.name: beyond}):
-            keys.append(f"bounds.{decision.name}")
+        if ends := _wider(model, row, decision, side):
+            wider[decision.name if decision.implied else f"bounds.{decision.name}"] = ends
         elif decision.integer and side < 0:
             continue  # nobody needs telling that there cannot be fewer than one fitter
-        hits.append(f"{decision.name} = {value:g} ({'lower' if side < 0 else 'upper'})")
-    advice = f"To search further: --set '{keys[0]}=[LOW, HIGH]'" if keys else "The model ends there"
-    return [f"{subject} sits on a search bound: {listed(hits)}. {advice}."] if hits else []
+        hits.append(f"{spoken(decision, value)}, the {'lower' if side < 0 else 'upper'} end")
+    advice = f"To search further: {set_option(wider)}" if wider else "The model ends there"
+    return [f"{subject} sits on a search bound: {'; '.join(hits)}. {advice}."] if hits else []
+
+
+def _wider(model: Model[Any], row: Array, decision: Decision, side: int) -> list[float] | None:
+    """A range that goes further on one side, if the model has room there."""
+    d = decision
+    if d.reach and not d.given and not d.implied:  # the search has been as far as it can
+        return None
+    edge, span = (d.low if side < 0 else d.high), d.high - d.low
+    far = edge * 4**side if d.log else edge + side * max(span, 2 * d.integer)
+    if d.reach and d.reach[0] < edge < d.reach[1]:
+        far = min(max(far, d.reach[0]), d.reach[1])
+    for share in (1, 1 / 4, 1 / 16, 1 / 256):
+        end = edge + share * (far - edge)
+        end = (math.floor if side < 0 else math.ceil)(end) if d.integer else float(f"{end:.4g}")
+        possible = d.implied or _is_possible(model, model.named(row) | {d.name: end})
+        if possible and side * (end - edge) > 0:
+            other = d.high if side < 0 else d.low
+            return sorted([end, int(other) if d.integer else other])
+    return None
 
 
 def went_beyond(model: Model[Any], row: Array) -> list[str]:
     """A note if the search left the default ranges for this policy."""
     left = [
-        f"{d.name} ({d.low:g} to {d.high:g})"
+        f"{decision_name(d.name)} ({d.low:g} to {f'{d.high:g} {d.unit}'.strip()})"
         for d, value in zip(model.space, row, strict=True)
         if not d.options and (value < d.low or value > d.high)
     ]

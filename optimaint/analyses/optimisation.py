@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Unpack, cast
 
 import numpy as np
 
@@ -13,10 +13,21 @@ from optimaint.analyses.run import Options, Run
 from optimaint.analyses.searching import Found, find
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
+from optimaint.montecarlo.assessment import Assessment
 from optimaint.protocol import Array
 from optimaint.protocol.abilities import HasBound, Remarks
-from optimaint.results.records import Comparison, Evaluation, Front, Landscape, Optimum, Search
+from optimaint.results.records import (
+    Comparison,
+    Curve,
+    Evaluation,
+    Front,
+    Landscape,
+    Optimum,
+    Search,
+)
+from optimaint.search.curves import slices
 from optimaint.search.front import knee, non_dominated, trace_front
+from optimaint.search.rounding import NEEDED
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.study.files import Source
 
@@ -58,10 +69,11 @@ def optimize(
             found, notes, warnings = find_robust(run, method, grid_levels)
         else:
             found, notes, warnings = find(run, run.model, method, run.limits, grid_levels), [], []
-        (point,), _ = run.report(found.model, found.row[None], _share(run, found))
+        (point,), _ = run.report(found.model, found.rounded[None], _share(run, found), True)
         warnings += _second_thoughts(run, found, point)
         notes += [] if robust else rivals.in_other_forms(run, found)
-    best = _optimum(point, method, found, () if robust else run.limits)
+        room = _room(run, found)
+    best = replace(_optimum(point, method, found, () if robust else run.limits), **room)
     return replace(best, notes=best.notes + notes, warnings=best.warnings + warnings, bound=lowest)
 
 
@@ -80,7 +92,8 @@ def compare(
         found = {m: find(run, run.model, m, run.limits, grid_levels) for m in reversed(_METHODS)}
         model = found["ga"].model  # it may have room for more decisions than the grid's
         rows = np.array([found[m].row_of(model) for m in _METHODS])
-        points, scores = run.report(model, rows, max(_share(run, f) for f in found.values()))
+        share = max(_share(run, f) for f in found.values())
+        points, scores = run.report(model, rows, share, searched=True)
         ga, grid = (
             _optimum(p, m, found[m], run.limits) for p, m in zip(points, _METHODS, strict=True)
         )
@@ -88,6 +101,9 @@ def compare(
         winner: Any = "tie" if not difference.excludes_zero else _METHODS[difference.mean > 0]
         best = grid if winner == "grid" else ga
         warnings = best.warnings + _second_thoughts(run, found[best.search.method], best)
+        # Only now, so that the curves do not count as one search's effort.
+        room = _room(run, found[best.search.method])
+        ga, grid = (replace(each, **room) if each is best else each for each in (ga, grid))
     context = run.context(scores.samples)
     context.update(notes=best.notes, warnings=warnings)
     return Comparison(ga=ga, grid=grid, difference=difference, winner=winner, **context)
@@ -105,23 +121,50 @@ def pareto(
     run = Run(study, options, against=against, at_most=at_most, at_least=at_least)
     objectives = goals.objectives(run.model, against)
     with run.running("pareto"):
-        found = find(run, run.model, limits=run.limits, samples=run.plan(run.model).front)
-        board, model, stage = found.board, found.model, run.stage("NSGA-II")
-        rows = trace_front(board, run.plan(model), found.bounded, found.row, objectives, stage)
-        points, scores = run.report(model, rows)
+        found = find(run, run.model, limits=run.limits)  # just as `optimize` does
+        model, plan, stage = found.model, run.plan(found.model), run.stage("NSGA-II")
+        board = run.board(model, run.limits, plan.front).following(found.board)
+        rows = trace_front(board, plan, found.bounded, found.rounded, objectives, stage)
+        points, scores = run.report(model, rows, searched=True)
         values = np.array([[point.metrics[m.name].mean for m in objectives] for point in points])
         values *= [-1 if metric.higher_is_better else 1 for metric in objectives]
-        kept = non_dominated(values)
-        front, cheapest = [points[place] for place in kept], found._replace(row=rows[kept[0]])
-        thoughts = _second_thoughts(run, cheapest, front[0])
+        earned = np.flatnonzero([not _is_lucky(scores, place) for place in range(len(rows))])
+        kept = earned[non_dominated(values[earned])]
+        front = [points[place] for place in kept]
+        thoughts = _second_thoughts(run, found, points[0])
+        if scores.difference(kept[0], 0).mean < 0:
+            thoughts.append("It is cheaper than the policy that the search for the cheapest found.")
     context = run.context(scores.samples)
     doubts = (text for p in front for text in goals.doubts(model, run.limits, p.metrics))
+    context["notes"] = front[0].notes
     context["warnings"] = [f"At an end of the front: {text}" for text in dict.fromkeys(doubts)]
-    context["warnings"] += goals.bounds_hit(model, cheapest.row, "The cheapest policy")
+    context["warnings"] += goals.bounds_hit(model, found.row, "The cheapest policy")
     context["warnings"] += [f"At the cheap end: {text}" for text in front[0].warnings + thoughts]
     spent = Search("nsga2", board.evaluations, board.replications + len(rows) * scores.samples)
     name = objectives[1].name
     return Front(against=name, front=front, knee=knee(values[kept]), search=spent, **context)
+
+
+def _is_lucky(scores: Assessment, place: int) -> bool:
+    """Whether a policy undercuts the first only by noise, or by what rounding that one cost."""
+    gap = scores.difference(place, 0)
+    return gap.mean < 0 and gap.high > -NEEDED * abs(scores.metrics[0]["cost"].mean)
+
+
+def _room(run: Run, found: Found) -> dict[str, Any]:
+    """The fields `near_best` and `curves`."""
+    plan, stage = run.plan(found.model), run.stage("Cost curves")
+    curves, near_best = {}, {}
+    for name, own in slices(
+        found.board, plan, found.bounded, found.rounded, found.row, stage
+    ).items():
+        show = next(d.show for d in found.model.space if d.name == name)
+        values, extra, margin, _, within = np.transpose(own.points)
+        curves[name] = Curve(
+            values.tolist(), extra.tolist(), margin.tolist(), (within > 0).tolist()
+        )
+        near_best[name] = [cast(float, show(end)) for end in own.near_best]
+    return {"near_best": near_best, "curves": curves}
 
 
 def _optimum(point: Evaluation, method: str, found: Found, limits: Sequence[Limit]) -> Optimum:

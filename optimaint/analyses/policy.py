@@ -9,7 +9,7 @@ from optimaint.analyses.run import Options, Run
 from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Exhibit
 from optimaint.protocol import Choices
-from optimaint.protocol.abilities import Advises, HasProfile, HasTree, SimulatesProfile
+from optimaint.protocol.abilities import Advises, HasProfile, HasTree, Schedules, SimulatesProfile
 from optimaint.results.records import Evaluation
 from optimaint.study.files import Source, load_study
 from optimaint.study.study import Placed, Study, placed
@@ -41,11 +41,14 @@ def advise(
     The policy is `decision`, or the saved result's, or the current one, or else the optimum.
     """
     run = Run(_opened(study, options.pop("settings", None), decision), options)
-    if not isinstance(run.model, Advises):
+    if not isinstance(run.model, Advises | Schedules):
         raise InputError(f"The {run.model.name} model gives no advice.")
     with run.running("advise"):
         model, rows = given_or_best(run, decision)
-    advice = cast(Advises, model).advise(model.named(rows[0]), state or {})
+    if isinstance(model, Schedules):
+        advice = model.schedule(model.named(rows[0]), state or {}, run.study.name)
+    else:
+        advice = cast(Advises, model).advise(model.named(rows[0]), state or {})
     choices = model.choices(rows[0])
     lines = [*advice.lines, f"The policy: {model.describe(choices)}"]
     data = {**advice.data, "decision": choices}
@@ -59,12 +62,12 @@ def profile(study: Source, decision: Choices | None = None, **options: Unpack[Op
         raise InputError(f"The {run.model.name} model has no profile over time.")
     with run.running("profile"):
         model, rows = given_or_best(run, decision)
-    policy = model.named(rows[0])
-    if isinstance(model, SimulatesProfile):
-        worlds = run.worlds.models(model) if run.worlds else [model]
-        found = model.simulated_profile(policy, worlds, run.options.seed, run.options.samples)
-    else:
-        found = cast(HasProfile, model).profile(policy)
+        policy = model.named(rows[0])
+        if isinstance(model, SimulatesProfile):
+            worlds = run.worlds.models(model) if run.worlds else [model]
+            found = model.simulated_profile(policy, worlds, run.options.seed, run.options.samples)
+        else:
+            found = cast(HasProfile, model).profile(policy)
     choices = model.choices(rows[0])
     lines = [*found.lines, f"The policy: {model.describe(choices)}"]
     data = {**found.data, "decision": choices}
@@ -90,7 +93,7 @@ def given_or_best(run: Run, decision: Choices | None) -> Placed:
     from optimaint.analyses.searching import find  # pymoo is slow to import
 
     found = find(run, run.model, limits=run.limits)
-    return found.model, found.row[None]
+    return found.model, found.rounded[None]
 
 
 def _opened(source: Source, settings: Mapping[str, Any] | None, decision: Choices | None) -> Study:
@@ -111,5 +114,5 @@ def _with_caveats(exhibit: Exhibit, study: Study, kind: str) -> Exhibit:
         title=f"{kind}: {study.name}",
         warnings=[*exhibit.warnings, *known.warnings],
         caveats=known.caveats,
-        assumptions=known.assumptions,
+        assumptions=exhibit.assumptions or known.assumptions,
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from optimaint.analyses.spread import Spread
+from optimaint.analyses.spread import Spread, noise_of_mean
 from optimaint.base.errors import InputError
 from optimaint.montecarlo.ensemble import in_each_world, itself
 from optimaint.montecarlo.evaluator import Evaluator, Purpose, block_size
@@ -45,7 +45,7 @@ def regret(found: Spread, place: int, limits: Sequence[Limit], screening: int) -
     kept = found.there["cost"][:_WORLDS, place]
     cases = [(itself(world), best[None]) for world, best in zip(informed, climb.rows, strict=True)]
     gains = kept - in_each_world(found.evaluator, cases, kept.shape[1])["cost"][:, 0]
-    return float(gains.mean()) if gains.mean() > 2 * _noise_of_mean(gains) else 0.0
+    return float(gains.mean()) if gains.mean() > 2 * noise_of_mean(gains) else 0.0
 
 
 @dataclass
@@ -77,7 +77,7 @@ class _Climb:
         extra = np.zeros(cost.shape[:2])
         for offer in range(1, count + 1):
             gaps = cost[:, offer] - cost[:, 0]
-            extra[:, offer] = fit_surface(self.draws, gaps).best_guess + _noise_of_mean(gaps)
+            extra[:, offer] = fit_surface(self.draws, gaps).best_guess + noise_of_mean(gaps)
         extra[violation > violation[:, :1]] = np.inf
         self.rows = rows[np.arange(len(rows)), extra.argmin(axis=1)]
 
@@ -116,7 +116,3 @@ def _row_or(model: Model[Any], choices: Choices, fallback: Array) -> Array:
         return model.row(choices)
     except InputError:
         return fallback
-
-
-def _noise_of_mean(runs: Array) -> float:
-    return math.sqrt(runs.var(axis=1, ddof=1).mean() / runs.size) if runs.shape[1] > 1 else 0.0

@@ -1,6 +1,5 @@
 """Short searches for what a winner was not compared with: other bounds, horizons and forms."""
 
-import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -10,14 +9,16 @@ from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
+from optimaint.analyses.hints import set_option, spoken
 from optimaint.analyses.run import Run
 from optimaint.analyses.searching import Found, more_room, with_changes
 from optimaint.base.errors import InputError
 from optimaint.base.files import StorageError
-from optimaint.base.text import listed, number
+from optimaint.base.text import listed
 from optimaint.montecarlo.evaluator import Purpose, block_size
 from optimaint.montecarlo.tally import Tally
 from optimaint.protocol import Array, Model, abilities
+from optimaint.results.measures import Measure, measure
 from optimaint.search.bounds import look_beyond, unbounded
 from optimaint.search.cheapest import cheapest
 from optimaint.search.encoding import Encoding
@@ -45,9 +46,9 @@ class _Duel(NamedTuple):
     def saves(self, share: float) -> bool:
         return self.is_clear and self.own - self.rival > share * abs(self.own)
 
-    def __str__(self) -> str:
+    def told(self, cost: Measure) -> str:
         less = (self.own - self.rival) / abs(self.own or 1)
-        return f"about {number(self.rival, 4 if less < 0.02 else 3)}, or {less:.1%} less"
+        return f"about {_priced(cost, self.rival, 4 if less < 0.02 else 3)}, or {less:.1%} less"
 
 
 def _harmless(look: Callable[_P, list[str]]) -> Callable[_P, list[str]]:
@@ -71,10 +72,10 @@ def outside_bounds(run: Run, found: Found) -> list[str]:
     model, limits = found.model, found.board.limits
     if more := more_room(model, found.row):
         rival = _glance(run, found, with_changes(model, more), limits)
-        keys = [_setting(key, value) for key, value in more.items()]
+        keys: Mapping[str, Any] = more
     elif free := unbounded(found.bounded):
         rival = _past_bounds(run, found, free)
-        keys = _bounds_to_hold(found.bounded, free, rival[1]) if rival else []
+        keys = _bounds_to_hold(found.bounded, free, rival[1]) if rival else {}
     else:
         return []
     if not rival or not keys:
@@ -82,8 +83,8 @@ def outside_bounds(run: Run, found: Found) -> list[str]:
     if not (duel := _duel(run, found, (model, found.row), rival)).saves(_OUTSIDE):
         return []
     return [
-        f"A cheaper policy lies outside the bounds: {_named(rival)} costs {duel}. To search "
-        f"there: --set {' '.join(keys)}."
+        f"A cheaper policy lies outside the bounds: {_named(rival)} costs "
+        f"{duel.told(measure(run.record))}. To search there: {set_option(keys)}."
     ]
 
 
@@ -103,13 +104,14 @@ def over_long_horizon(run: Run, found: Found, cost: float) -> list[str]:
         limits = [replace(x, value=own.metric(kept[None], x.metric)[0]) for x in limits]
     rival = _glance(run, found, lasting, limits)
     duel = _duel(run, found, (lasting, kept), rival or (lasting, kept))
-    over = f"With {key} = {value}, this policy costs about {number(duel.own, 3)}"
-    again = f"If the equipment will serve for longer: --set {_setting(key, value)}."
+    money = measure(replace(run.record, horizon=None))
+    over = f"With {key} = {value}, this policy costs about {_priced(money, duel.own)}"
+    again = f"If the equipment will serve for longer: {set_option({key: value})}."
     if duel.saves(_LONG_RUN) and duel.rival > 0:
         excess = duel.own / duel.rival - 1
         return [
             f"The horizon decides this answer. {over}, which is {excess:.0%} more than the "
-            f"{number(duel.rival, 3)} of the best found for that horizon. {again}"
+            f"{_priced(money, duel.rival)} of the best found for that horizon. {again}"
         ]
     if abs(duel.own - cost) > _OTHER_LEVEL * abs(cost):
         return [f"The cost depends much on the horizon. {over}. {again}"]
@@ -125,10 +127,9 @@ def in_other_forms(run: Run, found: Found) -> list[str]:
             continue
         rival = _glance(run, found, other, found.board.limits)
         if rival and (duel := _duel(run, found, (model, found.row), rival)).saves(_OTHER_FORM):
-            settings = " ".join(_setting(key, value) for key, value in form.items())
             notes.append(
-                f"Another form of policy is cheaper: with --set {settings}, a short search found "
-                f"one that costs {duel}. A full search may save more."
+                f"Another form of policy is cheaper: with {set_option(form)}, a short search found "
+                f"one that costs {duel.told(measure(run.record))}. A full search may save more."
             )
     return notes
 
@@ -201,28 +202,24 @@ def _duel(run: Run, found: Found, own: _Policy, rival: _Policy) -> _Duel:
     return _Duel(costs[0].mean(), costs[1].mean(), gaps.estimate().excludes_zero)
 
 
-def _bounds_to_hold(model: Model[Any], free: Model[Any], row: Array) -> list[str]:
+def _bounds_to_hold(model: Model[Any], free: Model[Any], row: Array) -> dict[str, Any]:
     """Settings for the user's bounds that would take in the policy, with some room."""
-    keys = []
+    keys = {}
     for d, usual, value in zip(model.space, free.space, row, strict=True):
         if d.given and not d.implied and (value < d.low or value > d.high):
             lowest, highest = d.reach or (usual.low, usual.high)
             room = value - abs(value) / 2, value + abs(value)
             ends = min(d.low, max(room[0], lowest)), max(d.high, min(room[1], highest))
             shown = [int(end) if d.integer else float(f"{end:.4g}") for end in ends]
-            keys.append(_setting(f"bounds.{d.name}", shown))
+            keys[f"bounds.{d.name}"] = shown
     return keys
 
 
 def _named(policy: _Policy) -> str:
     model, row = policy
-    pairs = model.choices(row).items()
-    return listed([f"{k} = {v if isinstance(v, str) else format(v, 'g')}" for k, v in pairs])
+    chosen = model.choices(row)
+    return listed([spoken(d, v) for d, v in zip(model.space, row, strict=True) if d.name in chosen])
 
 
-def _setting(key: str, value: Any) -> str:
-    """As `--set` takes it in a shell."""
-    if isinstance(value, list | tuple):
-        return f"'{key}={json.dumps(value, separators=(',', ':'))}'"
-    text = f"{key}={value if isinstance(value, str) else json.dumps(value)}"
-    return f"'{text}'" if " " in text else text
+def _priced(cost: Measure, value: float, digits: int = 3) -> str:
+    return cost.with_unit(cost.about(value, digits))

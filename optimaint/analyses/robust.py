@@ -13,7 +13,7 @@ import numpy as np
 
 from optimaint.analyses.goals import metric_named
 from optimaint.analyses.run import Run
-from optimaint.analyses.searching import Found, find
+from optimaint.analyses.searching import Found, find, finished
 from optimaint.analyses.spread import spread
 from optimaint.base.errors import InfeasibleError, InputError
 from optimaint.base.text import listed
@@ -61,7 +61,7 @@ def find_robust(run: Run, method: str, grid_levels: int | None) -> Robust:
     for _ in range(_BRIEF_SEARCHES):
         with suppress(InfeasibleError):  # a short search proves nothing
             found = find(scout, run.model, limits=tails.for_own)
-            tails = _tails(scout, worlds, found.model, found.row)
+            tails = _tails(scout, worlds, found.model, found.rounded)
     try:
         found = find(run, run.model, method, tails.for_mean, grid_levels)
     except InfeasibleError as error:
@@ -69,13 +69,13 @@ def find_robust(run: Run, method: str, grid_levels: int | None) -> Robust:
             f"For {wanted} to hold in {SHARE:.0%} of the worlds, "
             f"the average must do better. {error}"
         ) from None
-    tails = _tails(run, worlds, found.model, found.row)
+    tails = _tails(run, worlds, found.model, found.rounded)
     for attempt in range(_CORRECTIONS):
         binding = found.board.excess(found.row[None]).max() > -_BINDING
         if tails.share >= SHARE and (attempt or tails.share <= _AMPLE or not binding):
             break
         found = _corrected(run, found, tails.for_mean)
-        tails = _tails(run, worlds, found.model, found.row)
+        tails = _tails(run, worlds, found.model, found.rounded)
     met = f"It meets {wanted} in {tails.share:.0%} of the drawn worlds"
     if tails.share < SHARE:
         return Robust(found, notes, [f"{met}, short of {SHARE:.0%}. Raise --samples."])
@@ -88,7 +88,7 @@ def _corrected(run: Run, found: Found, limits: Sequence[Limit]) -> Found:
     board.limits = limits
     seen = board.rows()
     row, bounded = cheapest(board, run.plan(found.model), found.bounded, lambda *_: seen)
-    return Found(row, board, bounded)
+    return finished(run, row, board, bounded)
 
 
 def _tails(run: Run, worlds: Worlds, model: Model[Any], row: Array) -> _Tails:

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -18,16 +18,19 @@ from optimaint.base.errors import InputError
 from optimaint.base.version import __version__
 from optimaint.montecarlo.assessment import MOST_SAMPLES, REPORT_BLOCKS, Assessment, assess
 from optimaint.montecarlo.cluster import cluster
+from optimaint.montecarlo.compiling import on_compiling
 from optimaint.montecarlo.ensemble import AcrossWorlds
 from optimaint.montecarlo.evaluator import Evaluator, Purpose, block_size
+from optimaint.montecarlo.tally import Estimate
 from optimaint.protocol import Array, Model, Settings
-from optimaint.protocol.abilities import HasTables, Warns
+from optimaint.protocol.abilities import HasScope, HasTables, RunsToFailure, Warns
 from optimaint.results.records import Baseline, Evaluation, RunRecord
 from optimaint.search.checkpoint import Checkpoint, open_checkpoint
 from optimaint.search.plan import Plan, Progress, quiet
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.study.changes import plain
 from optimaint.study.files import Source, load_study
+from optimaint.study.study import Placed, placed
 from optimaint.study.worlds import BATCH, FEW, Worlds, draw_worlds
 
 _SEARCH_BLOCKS = 2
@@ -96,7 +99,10 @@ class Run:
         deciding = {"samples", "precision", "exact", "common_random_numbers"}
         self._on_record = plain({key: value for key, value in arguments.items() if value})
         self._on_record |= self.options.model_dump(include=deciding, exclude_defaults=True)
-        self._record = self.study.record()
+        self.record = self.study.record()
+        if self.options.exact and (self.options.samples or self.options.precision):
+            idle = "With --exact, --samples and --precision do not change the figures."
+            self.record = replace(self.record, warnings=[*self.record.warnings, idle])
         self._checkpoint: Checkpoint | None = None
         self.robust, self.brief = bool(arguments.get("robust")), False
 
@@ -117,6 +123,7 @@ class Run:
         }
         kind = self.model.settings_type
         with (
+            on_compiling(partial(self.stage("Compiling the simulator, for the first run only"), 0)),
             cluster(self.options.scheduler),
             open_checkpoint(self.options.checkpoint, identity, kind) as self._checkpoint,
         ):
@@ -160,22 +167,19 @@ class Run:
         return assess(evaluators, samples, self.options.precision, self.stage(stage))
 
     def report(
-        self, model: Model[Any], rows: Array, share: float = 1.0
+        self, model: Model[Any], rows: Array, share: float = 1.0, searched: bool = False
     ) -> tuple[list[Evaluation], Assessment]:
-        """The policies' figures, each beside the current policy's."""
-        current = self.study.baseline
-        groups = [(model, rows), *([current] if current else [])]
+        """The policies' figures, each beside the current policy's.
+
+        Without one, policies that were `searched` for stand beside running to failure.
+        """
+        baseline = self.study.baseline or (_run_to_failure(model, rows[0]) if searched else None)
+        groups = [(model, rows), *([baseline] if baseline else [])]
         found = self.assess(groups, "Scoring on fresh scenarios", share)
         points = [self.point(model, row, found, place) for place, row in enumerate(rows)]
-        if current:
-            kept = self.point(current[0], current[1][0], found, -1)
-            savings = (found.difference(-1, place) for place in range(len(rows)))
-            beside = (Baseline(kept.decision, kept.policy, kept.metrics, s) for s in savings)
-            doubts = [f"The current policy: {text}" for text in kept.warnings]
-            points = [
-                replace(p, current=b, warnings=p.warnings + doubts * (p.decision != b.decision))
-                for p, b in zip(points, beside, strict=True)
-            ]
+        if baseline:
+            other = self.point(baseline[0], baseline[1][0], found, -1)
+            points = [self._beside(p, other, found.difference(-1, n)) for n, p in enumerate(points)]
         by_cost = sorted(range(len(rows)), key=lambda place: found.metrics[place]["cost"].mean)
         for place in by_cost[: 1 if len(rows) > 2 else None]:  # of a front, only the cheapest
             if isinstance(model, HasTables):
@@ -186,7 +190,7 @@ class Run:
             points = with_uncertainty(
                 points,
                 (model, rows),
-                current,
+                baseline,
                 self.worlds,
                 like,
                 self.plan(model),
@@ -195,22 +199,33 @@ class Run:
             )
         return points, found
 
+    def _beside(self, point: Evaluation, other: Evaluation, saving: Estimate) -> Evaluation:
+        baseline = Baseline(other.decision, other.policy, other.metrics, saving)
+        whose = "The current policy" if self.study.baseline else "Running to failure"
+        doubts = [f"{whose}: {text}" for text in other.warnings if text not in point.warnings]
+        point = replace(point, warnings=point.warnings + doubts)
+        if self.study.baseline:
+            return replace(point, current=baseline)
+        return replace(point, run_to_failure=baseline)
+
     def point(self, model: Model[Any], row: Array, found: Assessment, place: int = 0) -> Evaluation:
         """The policy at one place of an assessment."""
         choices, metrics = model.choices(row), found.metrics[place]
         means = {name: estimate.mean for name, estimate in metrics.items()}
+        warnings = model.warnings(choices, means) if isinstance(model, Warns) else []
         return Evaluation(
             decision=choices,
             policy=model.describe(choices),
             metrics=metrics,
-            warnings=model.warnings(choices, means) if isinstance(model, Warns) else [],
+            notes=model.scope() if isinstance(model, HasScope) else [],
+            warnings=warnings + goals.hardly_seen(model, metrics, found.samples),
             **self.context(found.samples),
         )
 
     def context(self, samples: int) -> dict[str, Any]:
         """The fields that every result has."""
         run = RunRecord(self.options.seed, samples, self._on_record, _versions())
-        return {"study": self._record, "run": run}
+        return {"study": self.record, "run": run}
 
     def evaluator(
         self, model: Model[Any], block: int, purpose: Purpose = Purpose.REPORT
@@ -224,6 +239,13 @@ class Run:
             )
         local = kind(model, block, options.seed, purpose, options.jobs, common, exact)
         return replace(local, jobs=-1, least_shared=0) if options.scheduler else local
+
+
+def _run_to_failure(model: Model[Any], row: Array) -> Placed | None:
+    if isinstance(model, RunsToFailure) and (idle := model.run_to_failure(model.choices(row))):
+        with suppress(InputError):  # such as a repair that needs more people than the policy keeps
+            return placed(model, idle)
+    return None
 
 
 def _table(limits: Any) -> dict[str, float]:

@@ -12,6 +12,7 @@ from optimaint.search.ga import evolve
 from optimaint.search.grid import grid_rows, sweep_grid
 from optimaint.search.plan import Plan, Progress
 from optimaint.search.race import require_feasible
+from optimaint.search.rounding import rounded
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.study.changes import changed
 
@@ -23,6 +24,8 @@ class Found(NamedTuple):
     board: Scoreboard
     bounded: Model[Any]
     """`model`, with the bounds that the search came to."""
+    rounded: Array
+    """The winner in values that a planner would use. This is the policy that is reported."""
 
     @property
     def model(self) -> Model[Any]:
@@ -30,22 +33,8 @@ class Found(NamedTuple):
 
     def row_of(self, other: Model[Any]) -> Array:
         """The winner as a row of another model, with NaN for the decisions that it lacks."""
-        policy = self.model.named(self.row)
+        policy = self.model.named(self.rounded)
         return np.array([policy.get(d.name, np.nan) for d in other.space], float)
-
-
-def search(
-    run: Run,
-    model: Model[Any],
-    method: str = "ga",
-    limits: Sequence[Limit] = (),
-    grid_levels: int | None = None,
-) -> tuple[Array, Scoreboard]:
-    """The winner, with all that the search saw. It is a row of `board.evaluator.model`.
-
-    That is `model`, unless the winner needs more decisions than it has, such as more campaigns.
-    """
-    return find(run, model, method, limits, grid_levels)[:2]
 
 
 def find(
@@ -54,20 +43,16 @@ def find(
     method: str = "ga",
     limits: Sequence[Limit] = (),
     grid_levels: int | None = None,
-    *,
-    samples: int | None = None,
 ) -> Found:
-    """`search`, on a board for candidates that get at least `samples` replications."""
+    """The winner. Its model is another if it needs more decisions, such as more campaigns."""
     progress = run.stage("GA" if method == "ga" else "Grid")
-    board = run.board(model, limits, samples)
+    board = run.board(model, limits)
     found = _within(run, board, method, grid_levels, progress)
     # A grid over more decisions would soon be too large, so its winner only gets a warning.
     growing = [d.name for d in model.space if not d.given] if method == "ga" else []
     while (more := more_room(model, found.row)) and set(more) <= set(growing):
-        model, spent = with_changes(model, more), board
-        board = run.board(model, limits, samples)
-        board.evaluations, board.replications = spent.evaluations, spent.replications
-        board.history = spent.history
+        model = with_changes(model, more)
+        board = run.board(model, limits).following(board)
         found = _within(run, board, method, grid_levels, progress)
     require_feasible(board, found.row[None])
     return found
@@ -102,4 +87,10 @@ def _within(
         return sweep_grid(board, plan, grid_rows(bounded, plan, levels), progress)
 
     row, bounded = cheapest(board, plan, board.evaluator.model, explore)
-    return Found(row, board, bounded)
+    return finished(run, row, board, bounded)
+
+
+def finished(run: Run, row: Array, board: Scoreboard, bounded: Model[Any]) -> Found:
+    """A search's winner, with its values rounded."""
+    plan = run.plan(board.evaluator.model)
+    return Found(row, board, bounded, row if plan.brief else rounded(board, plan, bounded, row))

@@ -49,8 +49,8 @@ def sweep(
         today = given_or_best(run, decision)
         for value, variant in zip(values, varied, strict=True):
             best = find(run, variant.model, limits=run.limits)
-            model, row = best.model, best.row
-            warnings += goals.bounds_hit(model, row, f"At {key} = {value}, the winner")
+            model, row = best.model, best.rounded
+            warnings += goals.bounds_hit(model, best.row, f"At {key} = {value}, the winner")
             kept = _carried_over(today, variant)
             groups = [(model, row[None]), *([kept] if kept else [])]
             found = run.assess(groups, f"Scoring {key} = {value}")

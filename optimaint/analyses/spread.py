@@ -1,5 +1,6 @@
 """Policies' figures from world to world."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,6 +20,7 @@ from optimaint.study.study import Placed
 from optimaint.study.worlds import WORLDS, Worlds
 
 _LEAST_SHARE = 0.005  # of the variance, for a setting to be named
+_STEADY, _MORE = 0.003, 8  # of the cost, and times the replications
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,24 @@ class Spread:
 
 
 def spread(worlds: Worlds, like: Evaluator, groups: Sequence[Placed], samples: int) -> list[Spread]:
-    """Scores each group on the same `samples` replications or so, with the options of `like`."""
+    """Scores each group on the same `samples` replications or so, with the options of `like`.
+
+    If that leaves the mean cost to move with the seed, they get several times as many.
+    """
     each = max(2, samples // (2 * WORLDS))
+    found = _spread(worlds, like, groups, each)
+    costs, shifts = found[0].there["cost"][:, 0], found[0].shifts("cost", 0)
+    if noise_of_mean(shifts) > _STEADY * abs(costs.mean()):
+        return _spread(worlds, like, groups, _MORE * each)
+    return found
+
+
+def noise_of_mean(runs: Array) -> float:
+    """The standard error of the mean over all worlds, from several runs in each."""
+    return math.sqrt(runs.var(axis=1, ddof=1).mean() / runs.size) if runs.shape[1] > 1 else 0.0
+
+
+def _spread(worlds: Worlds, like: Evaluator, groups: Sequence[Placed], each: int) -> list[Spread]:
     block = min(block_size(model, each, 2) for model, _ in groups)
     like = replace(like, block=block, purpose=Purpose.WORLDS, common_random_numbers=True)
     runs, found = like.blocks_for(each), []

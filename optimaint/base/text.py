@@ -119,6 +119,11 @@ def duration(value: float, unit: str) -> str:
     return f"{given} ({counted(float(f'{days / _DAYS[spoken]:.2g}'), singular(spoken))})"
 
 
+def exact_duration(value: float, unit: str) -> str:
+    """As `duration`, with every digit that the value has."""
+    return duration(value, unit).replace(rough(value), number(value, 7), 1)
+
+
 def listed(words: Sequence[str], last: str = "and") -> str:
     """As in `a, b and c`."""
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

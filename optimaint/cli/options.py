@@ -8,15 +8,16 @@ from typing import Any
 import click
 
 from optimaint.base.errors import InputError
+from optimaint.study.spelling import read_float
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-def read_value(text: str) -> Any:
+def read_value(text: str, parse_float: Callable[[str], float] = float) -> Any:
     """A TOML value, in which bare words stand for text."""
     text = text.strip()
     try:
-        (value,) = tomllib.loads(f"value = {text}").values()
+        (value,) = tomllib.loads(f"value = {text}", parse_float=parse_float).values()
     except (ValueError, RecursionError):
         if re.fullmatch(r"\[[^][]*\]", text):
             return [read_value(item) for item in text[1:-1].split(",")]
@@ -39,7 +40,7 @@ def _read_pairs(_: click.Context, option: click.Parameter, pairs: Sequence[str])
         name, text = split_pair(option.opts[0], pair)
         if name in values and option.name != "settings":
             raise InputError(f"{option.opts[0]} gives {name} twice.")
-        values[name] = read_value(text)
+        values[name] = read_value(text, read_float if option.name == "settings" else float)
     return values or None
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optimaint.fits.likelihood import LifeFit, NoMaximumError, fit_law
-from optimaint.records.maintenance.observations import Exposure, Observations, Work
+from optimaint.records.maintenance.observations import Exposure, InService, Observations, Work
 from optimaint.records.roles import Clock
 from optimaint.tables.table import Floats
 
@@ -53,11 +53,14 @@ class Part:
     corrective: Job
     preventive: Job
     currency: str | None
+    in_service: InService | None
 
     @classmethod
     def of(cls, record: Observations, name: str | None, life: LifeFit) -> "Part":
         jobs = _fit_work(record.corrective), _fit_work(record.preventive)
-        return cls(name, life, record.clock, record.units, *jobs, record.currency)
+        return cls(
+            name, life, record.clock, record.units, *jobs, record.currency, record.in_service
+        )
 
 
 def _fit_work(work: Work) -> Job:

@@ -91,6 +91,10 @@ class Editable(Protocol):
 
     path: Path
     values: dict[str, Any]
+    replaces_costs: bool
+    """Whether the user wants the fit's costs in place of those that were typed."""
+    written: list[tuple[int, Mapping[str, Any]]]
+    kept: set[tuple[int, str]]
 
     def fail(self, message: str) -> Exception: ...
     def setting(self, key: str) -> Any: ...
@@ -100,6 +104,7 @@ class Editable(Protocol):
     def add_component(self, values: Mapping[str, Any]) -> int: ...
     def remove_from_component(self, place: int, key: str) -> None: ...
     def remove(self, table: str, key: str) -> None: ...
+    def is_fitted(self, place: int, key: str) -> bool: ...
 
 
 class Doubt(str):
@@ -114,6 +119,9 @@ def toml_value(value: Any) -> Any:
     """`value` for tomlkit, with a matrix written one row to a line."""
     if isinstance(value, Inline):
         return tomlkit.value(_one_line(value))
+    if isinstance(value, str) and "\n" in value:
+        quoted = tomlkit.string(value, multiline=True).as_string()
+        return tomlkit.value(f"{quoted[:3]}\n{quoted[3:].lstrip()}")  # each row on its own line
     if isinstance(value, Mapping):
         return {key: toml_value(entry) for key, entry in value.items()}
     if isinstance(value, list) and value and isinstance(value[0], list):

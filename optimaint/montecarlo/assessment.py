@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.base.text import number
 from optimaint.montecarlo.evaluator import Evaluator, block_size
-from optimaint.montecarlo.tally import Estimate, Tally
-from optimaint.protocol import Array
+from optimaint.montecarlo.tally import Estimate, Tally, unseen
+from optimaint.protocol import Array, Model
 
 MOST_SAMPLES = 1_000_000_000
 REPORT_BLOCKS = 32  # enough for Student's interval
@@ -24,10 +25,20 @@ class Assessment:
     metrics: list[dict[str, Estimate]]
     samples: int
     gaps: Tally
+    policies: list[tuple[Model[Any], Array]]
 
     def difference(self, first: int, second: int) -> Estimate:
         """The cost of policy `first` less that of `second`."""
-        return self.gaps[first, second].estimate()
+        gap = self.gaps[first, second].estimate()
+        (model, row), (other, other_row) = self.policies[first], self.policies[second]
+        if model.settings == other.settings and np.array_equal(row, other_row, equal_nan=True):
+            return gap
+        # What went unseen under one policy need not befall the other.
+        (down, up), (other_down, other_up) = (
+            unseen(self.metrics[p]["cost"]) for p in (first, second)
+        )
+        low, high = gap.mean - max(down, other_up), gap.mean + max(up, other_down)
+        return replace(gap, low=min(gap.low, low), high=max(gap.high, high))
 
 
 def assess(
@@ -59,15 +70,16 @@ def assess(
         if gaps.blocks < target:
             continue
         metrics = [
-            evaluator.estimates(tally[place])
+            evaluator.estimates(tally[place], row)
             for (evaluator, rows), tally in zip(groups, tallies, strict=True)
-            for place in range(len(rows))
+            for place, row in enumerate(rows)
         ]
-        excess = max(_relative_width(m["cost"]) for m in metrics) / (precision or math.inf)
-        if excess <= 1:
-            return Assessment(metrics, lead.replications(target), gaps)
+        growth = max(_growth(m["cost"], precision) for m in metrics) if precision else 0
+        if growth <= 1:
+            policies = [(evaluator.model, row) for evaluator, rows in groups for row in rows]
+            return Assessment(metrics, lead.replications(target), gaps, policies)
         # Aim a little past the mark, so that the run seldom stops because it was lucky.
-        target = math.ceil(target * 1.2 * min(excess, 1e6) ** 2)
+        target = math.ceil(target * 1.2 * min(growth, 1e12))
         if lead.replications(target) > MOST_SAMPLES:
             raise InputError(
                 f"precision: {precision:g} would take about {number(lead.replications(target), 1)} "
@@ -81,5 +93,9 @@ def assess(
             return assess(larger, REPORT_BLOCKS * size, precision, progress)
 
 
-def _relative_width(cost: Estimate) -> float:
-    return (cost.high - cost.low) / 2 / (abs(cost.mean) or 1)
+def _growth(cost: Estimate, precision: float) -> float:
+    """By how much the samples must grow. Room for unseen events shrinks faster than noise."""
+    wanted = precision * (abs(cost.mean) or 1)
+    if any(margins := unseen(cost)):
+        return max(max(margins) / wanted, (2 * cost.stderr / wanted) ** 2)
+    return ((cost.high - cost.low) / 2 / wanted) ** 2

@@ -14,8 +14,9 @@ from joblib import Parallel, delayed, effective_n_jobs
 
 from optimaint.base.errors import InputError
 from optimaint.montecarlo.fingerprint import fingerprint
-from optimaint.montecarlo.tally import Estimate, Tally, for_metric
+from optimaint.montecarlo.tally import Estimate, Tally, for_metric, reaches
 from optimaint.protocol import Array, Metric, Model, Policies, Streams
+from optimaint.protocol.abilities import chance_events
 
 _MOST_POLICIES = 256  # in one call of a model, which bounds its memory
 _MOST_BLOCKS = 8  # in one task, which bounds the wait after Ctrl-C
@@ -93,13 +94,14 @@ class Evaluator:
             tally.add(values)
         return tally
 
-    def estimates(self, tally: Tally) -> dict[str, Estimate]:
-        """The metrics in one policy's tally."""
+    def estimates(self, tally: Tally, row: Array) -> dict[str, Estimate]:
+        """The metrics in the tally of the policy `row`."""
         samples = self.replications(tally.blocks)
-        return {
-            metric.name: for_metric(metric, tally[self.columns[metric.name]].estimate(), samples)
-            for metric in self.model.metrics()
-        }
+        seen = {name: tally[where].estimate() for name, where in self.columns.items()}
+        means = {name: estimate.mean for name, estimate in seen.items()}
+        events = chance_events(self.model, self.model.named(row), means) if samples else ()
+        reach = reaches(events, means, samples)
+        return {m.name: for_metric(m, seen[m.name], samples, reach[m.name]) for m in self.metrics}
 
     def results(self, rows: Array, blocks: range) -> Iterator[Array]:
         """Each block's means in turn, of shape `(policies, columns)`."""

@@ -1,13 +1,17 @@
 """Running means of block results, and the intervals that follow from them."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
+from optimaint.base.unseen import FEW_EVENTS, allowance
 from optimaint.protocol import Array, Metric
+from optimaint.protocol.abilities import Event
 
-_FEW_EVENTS = 30
+_PAST_STUDENT = 3  # standard errors: only an allowance for fewer than five events reaches further
 _ROUNDING = 1e-6  # the kernels work in single precision, so no interval may claim more
 
 
@@ -63,14 +67,39 @@ class Tally:
         return Estimate(float(mean[top]), float(stderr[top]), float(low), float(high))
 
 
-def for_metric(metric: Metric, estimate: Estimate, samples: int) -> Estimate:
-    """`estimate`, widened where failures were too few for Student's interval, and cut to range."""
+def unseen(estimate: Estimate) -> tuple[float, float]:
+    """The interval's margins below and above, where they stand for events that were hardly seen."""
+    noise = _PAST_STUDENT * estimate.stderr + 2 * _ROUNDING * abs(estimate.mean) * bool(
+        estimate.stderr
+    )
+    down, up = estimate.mean - estimate.low, estimate.high - estimate.mean
+    return down if down > noise else 0.0, up if up > noise else 0.0
+
+
+def reaches(
+    events: Iterable[Event], means: Mapping[str, float], samples: int
+) -> dict[str, tuple[float, float]]:
+    """By metric: the most that one event lowers and raises its mean, common events aside."""
+    found: dict[str, tuple[float, float]] = defaultdict(lambda: (0.0, 0.0))
+    for adds, count in events:
+        if count is None or means[count] * samples < FEW_EVENTS * adds[count]:
+            for name, amount in adds.items():
+                down, up = found[name]
+                found[name] = max(down, -amount / samples), max(up, amount / samples)
+    return found
+
+
+def for_metric(
+    metric: Metric, estimate: Estimate, samples: int, reach: tuple[float, float] = (0, 0)
+) -> Estimate:
+    """`estimate`, widened where events were too few for Student's interval, and cut to range."""
     least = _ROUNDING * abs(estimate.mean) * (estimate.stderr > 0)
-    low, high = min(estimate.low, estimate.mean - least), max(estimate.high, estimate.mean + least)
+    down, up = (max(least, allowance(weight, estimate.stderr)) for weight in reach)
+    low, high = min(estimate.low, estimate.mean - down), max(estimate.high, estimate.mean + up)
     if metric.one_event and samples:
         weight = metric.one_event / samples
         events = estimate.mean / weight
-        if 0 <= events < _FEW_EVENTS:  # Garwood's exact interval for a Poisson count
+        if 0 <= events < FEW_EVENTS:  # Garwood's exact interval for a Poisson count
             low = min(low, weight * special.gammaincinv(events, 0.025) if events else 0.0)
             high = max(high, weight * special.gammaincinv(events + 1, 0.975))
     mean, low, high = np.clip(

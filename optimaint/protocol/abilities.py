@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Protocol, runtime_checkable
+from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
 
 from optimaint.base.exhibit import Exhibit, Table
 from optimaint.protocol.model import Model
@@ -84,6 +84,49 @@ class Yearly(Declared, Protocol):
 
 
 @runtime_checkable
+class EndsSoon(Declared, Protocol):
+    def short_horizon(self) -> tuple[float, str] | None:
+        """A horizon that is under a year, in the cost's unit of time and in words."""
+
+
+class Event(NamedTuple):
+    """Something that comes by chance, and that a simulation may see seldom or never."""
+
+    adds: Mapping[str, float]
+    """By metric: about the most that one of them changes a replication's value, with its sign."""
+    counted_by: str | None = None
+    """The one of those metrics that says how many were seen, if any does."""
+
+
+@runtime_checkable
+class HasEvents(Declared, Protocol):
+    def chance_events(
+        self, policy: Mapping[str, float], metrics: Mapping[str, float]
+    ) -> Sequence[Event]:
+        """Those that can happen under `policy`. The intervals allow for any that went unseen."""
+
+
+class Step(NamedTuple):
+    """A decision's round values are the multiples of a step."""
+
+    size: float
+    needed: bool = False
+    """Whether a planner can hardly work with less, or it is only handy."""
+
+
+@runtime_checkable
+class HasSteps(Declared, Protocol):
+    def steps(self, name: str, value: float) -> Sequence[Step] | None:
+        """For a decision near `value`, the coarsest first. None if only its digits count."""
+
+
+@runtime_checkable
+class RunsToFailure(Declared, Protocol):
+    def run_to_failure(self, choices: Choices) -> Choices | None:
+        """The policy without the work that heads off failures. None if it has none."""
+
+
+@runtime_checkable
 class HasTables(Declared, Protocol):
     def tables(self, choices: Choices) -> Sequence[Table]:
         """The model's own account of a policy, such as a table for the crew."""
@@ -108,6 +151,18 @@ class Warns(Declared, Protocol):
 
 
 @runtime_checkable
+class NamesUnused(Declared, Protocol):
+    def unused_settings(self) -> list[str]:
+        """A warning for each thing that the study gives and that has no effect."""
+
+
+@runtime_checkable
+class HasScope(Declared, Protocol):
+    def scope(self) -> list[str]:
+        """What the figures are of, where a reader could take them for something else."""
+
+
+@runtime_checkable
 class HasBound(Protocol):
     def lower_bound(self) -> float:
         """The cost of the best policy of any form."""
@@ -117,6 +172,12 @@ class HasBound(Protocol):
 class Advises(Protocol):
     def advise(self, policy: Mapping[str, float], state: Mapping[str, Any]) -> Exhibit:
         """What `policy` does in the present `state`, and why."""
+
+
+@runtime_checkable
+class Schedules(Declared, Protocol):
+    def schedule(self, policy: Mapping[str, float], state: Mapping[str, Any], name: str) -> Exhibit:
+        """Advice with dated jobs, which a calendar must tell from those of other studies."""
 
 
 @runtime_checkable
@@ -157,6 +218,12 @@ def widened(model: Model[Any], choices: Choices) -> Model[Any]:
 
 def starts(model: Model[Any]) -> Sequence[Choices]:
     return model.starts() if isinstance(model, HasStarts) else ()
+
+
+def chance_events(
+    model: Model[Any], policy: Mapping[str, float], metrics: Mapping[str, float]
+) -> Sequence[Event]:
+    return model.chance_events(policy, metrics) if isinstance(model, HasEvents) else ()
 
 
 def longer_horizon(model: Model[Any]) -> tuple[str, Any] | None:

@@ -120,6 +120,21 @@ class ModelSettings(Settings):
     bounds: dict[str, tuple[float, float]] = Field(default_factory=dict)
     """Search bounds that replace the model's own, as in `{name = [low, high]}`."""
 
+    @field_validator("bounds", mode="before")
+    @classmethod
+    def _by_dotted_name(cls, bounds: Any) -> Any:
+        """TOML and `--set` both make nested tables of a name such as `seal.age`."""
+        return dict(flattened(bounds)) if isinstance(bounds, Mapping) else bounds
+
+
+def flattened(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables as values by dotted key."""
+    for key, value in changes.items():
+        if isinstance(value, Mapping) and value:
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
 
 def explain(error: ValidationError) -> str:
     """A line for each fault, led by its dotted key. Places in lists count from 1."""

@@ -9,6 +9,8 @@ from itertools import zip_longest
 import numpy as np
 
 from optimaint.base.errors import InputError, suggest
+from optimaint.base.text import listed
+from optimaint.base.times import MODEL_YEAR, lengths
 from optimaint.records.roles import (
     ITEM,
     calendar_days,
@@ -25,9 +27,9 @@ from optimaint.tables.account import Account
 from optimaint.tables.cells import Grid, Row, is_value
 from optimaint.tables.header import Frame
 from optimaint.tables.table import Column, DataTable, Floats
-from optimaint.tables.words import any_word, fold, option, quote
+from optimaint.tables.words import any_word, fold, option, quote, some
 
-ROLES = ("unit", "component", "part", "age", "installed", "state")
+ROLES = ("unit", "component", "part", "age", "installed", "state", "count", "inspected", "serviced")
 
 _ID = "(?:_?(?:id|no|nr|number|name|code|tag))?"
 _UNIT = any_word(f"(?:unit|einheit|unite|unidad){_ID}")
@@ -55,11 +57,19 @@ _STATE = any_word(
     "(?:_(?:state|grade|level|score|class|category))?"
 )
 _STATUS = any_word("status grade")
-_COUNTED = any_word(r"cycles? km kilomet(?:er|re)s? miles? mileage starts landings min(?:ute)?s?")
+_COUNT = any_word(
+    "count qty quantity anzahl menge cantidad quantite "
+    "(?:number|no|nr|num)_(?:of_(?:units|parts|items)|in_service) units_in_service"
+)
+_LAST = any_word(r"last latest previous letzte\w* derni\w* ultim\w*")
+_INSPECTED = any_word(r"insp\w* test\w* check\w* exam\w* survey\w* pruf\w* gepruft control\w*")
+_SERVICED = any_word(r"servic(?:ed|ing) (?<!in_)(?<!into_)service pm maint\w* wartung\w* entretien")
+_DONE = any_word("done performed completed")
+_COUNTED = any_word(r"cycles? km kilomet(?:er|re)s? miles? mileage starts landings")
 _MULTIPLE = any_word(r"x?10+ 0{3} x?1e\d+ thousands? hundreds? millions? k kh")
 _TOTAL = any_word("(?:grand_|sub)?totals? sum summe gesamt mean average")
 _MOST_TITLES = 50
-_DAYS = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365 / 12, "years": 365.0}
+_DAYS = lengths("days", MODEL_YEAR)
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,11 @@ class Register:
     """In the time unit that was asked for, and NaN where the row has none."""
     state: list[float | str]
     """A number, or else the words as they stand."""
+    count: list[int] | None
+    """How many parts each row stands for."""
+    inspected: Floats
+    serviced: Floats
+    """With `inspected`: the time since that was last done, like `age`."""
 
 
 def register_frame(named: Iterable[str], grid: Grid, account: Account) -> Frame | None:
@@ -92,6 +107,10 @@ def register_frame(named: Iterable[str], grid: Grid, account: Account) -> Frame 
         telling = (
             fold(cell.name) in wanted
             or any(mentions(cell, words) for words in (_AGE, _INSTALLED, _RENEWED))
+            or (
+                mentions(cell, _LAST)
+                and any(mentions(cell, w) for w in (_INSPECTED, _SERVICED, _DONE))
+            )
             or any(called(cell, names) for names in (_USAGE, _STATE))
             for cell in cells
         )
@@ -148,8 +167,13 @@ def read_register(
                 f"Add a column 'age', in {time_unit}."
             )
         age = np.where(np.isnan(age), _days_since(table, column, today) / days, age)
-    if not (found["age"] or found["installed"] or found["state"]):
+    if not any(found[role] for role in ("age", "installed", "state", "inspected", "serviced")):
         raise lacking(table, "columns.age", "the age or the date of installation")
+    since = {role: np.full(size, np.nan) for role in ("inspected", "serviced")}
+    for role in since:
+        if (column := found[role]) and days:
+            since[role] = _days_since(table, column, today) / days
+    _name_unused(table, found, has_dates=days is not None)
     unit, component, part = found["unit"], found["component"], found["part"]
     return Register(
         table,
@@ -158,7 +182,25 @@ def read_register(
         list(part.cells) if part else [""] * size,
         age,
         _states(table, found["state"]) if found["state"] else [""] * size,
+        _counts(table, found["count"]) if found["count"] else None,
+        **since,
     )
+
+
+def _name_unused(table: DataTable, found: Mapping[str, Column | None], has_dates: bool) -> None:
+    dated = ("installed", "inspected", "serviced")
+    used = [column for role, column in found.items() if has_dates or role not in dated]
+    if idle := [c.name for c in table.columns if c not in used and c.distinct()]:
+        table.account.doubt(
+            f"Not used: {some(idle, 20)}. If one is the {listed(ROLES, 'or')}, name it with "
+            f"{option('columns')}."
+        )
+
+
+def _counts(table: DataTable, column: Column) -> list[int]:
+    counts = measured(table, column)
+    table.refuse(column, ~(counts >= 0) | (counts % 1 > 0), "is not a whole number of parts")
+    return counts.astype(int).tolist()
 
 
 def _roles(
@@ -191,6 +233,19 @@ def _roles(
     settle("component", "the component", named(_COMPONENT), listing)
     settle("age", "the age", named(_AGE), about(_AGE), named(_USAGE))
     dated = [column for column in about(_RENEWED) if column.is_dated()]
+    last = [c for c in table.columns if c.is_dated() and not mentions(c, _NOT_PAST)]
+    last = [c for c in last if c not in dated and not mentions(c, _INSTALLED)]
+    tested = [c for c in last if mentions(c, _INSPECTED)]
+    served = [c for c in last if mentions(c, _SERVICED) and c not in tested]
+    done = [c for c in last if mentions(c, _DONE) and c not in tested + served]
+    settle(
+        "inspected", "the last inspection", [c for c in tested if mentions(c, _LAST)], tested[:1]
+    )
+    settle("serviced", "the last service", [c for c in served if mentions(c, _LAST)], served[:1])
+    for role in ("inspected", "serviced"):  # 'last done' is of whichever task the part has
+        if done and found[role] is None and role not in given:
+            found[role] = done[0]
+    settle("count", "the number of parts", [c for c in named(_COUNT) if c.is_numeric()][:1])
     # A part's age may run from either date, and only its owner knows which.
     settle("installed", "the date on which the part was new", [*about(_INSTALLED), *dated])
     settle("state", "the state", named(_STATE), named(_STATUS))
@@ -218,7 +273,7 @@ def _factor(
         )
     if not known or known[0].rstrip("s") == fold(wanted).rstrip("s"):
         return 1.0
-    in_days = 1 / 1_440 if known[0].startswith("min") else _DAYS.get(known[0])
+    in_days = _DAYS.get(known[0])
     if days is None or in_days is None:
         raise table.fail(
             f"the ages under {quote(column.name)} are in {known[0]}, which cannot be turned into "

@@ -19,8 +19,8 @@ from optimaint.report.command import repeat_command
 from optimaint.report.images import Drawn, inches_wide
 from optimaint.report.views import decisions, kinds
 from optimaint.report.views.brief import Brief
-from optimaint.report.views.measures import measure
 from optimaint.report.views.standing import figure
+from optimaint.results.measures import measure
 from optimaint.results.records import Front, Result
 
 _SEARCH_FIGURES = ("convergence", "landscape")
@@ -143,7 +143,9 @@ def _spots(front: Front, drawn: Drawn) -> list[dict[str, Any]]:
                 "left": f"{100 * x:.2f}",
                 "bottom": f"{100 * y:.2f}",
                 "width": f"{min(5, 130 * room):.2f}",  # never over a neighbour's centre
-                "decision": shorten(decisions.pairs(point.decision), _LONGEST_TIP, placeholder="…"),
+                "decision": shorten(
+                    decisions.in_words(front.study, point.decision), _LONGEST_TIP, placeholder="…"
+                ),
                 "policy": point.policy if len(point.policy) <= _LONGEST_TIP else "",
                 "metrics": metrics,
             }

@@ -54,6 +54,8 @@ class StudyRecord:
     currency: str | None = None
     per_year: float | None = None
     """What turns the cost into money a year. None if the cost is no rate in time."""
+    horizon: tuple[float, str] | None = None
+    """One that is under a year, in the cost's unit of time and in words. Rates are told for it."""
     instance: Any = field(default=None, compare=False, repr=False)
     """The model, if the user made it. It goes with the result in memory, never into a file."""
 
@@ -99,7 +101,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Baseline:
-    """The user's current policy, and the cost that the reported one saves against it."""
+    """Another policy, such as the current one, and the cost that the reported one saves on it."""
 
     decision: dict[str, int | float | str]
     policy: str
@@ -118,7 +120,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Saving(Range):
-    """The current policy's cost less the reported one's, world by world."""
+    """A baseline's cost less the reported policy's, world by world."""
 
     probability: float
     """That it is positive."""
@@ -144,6 +146,19 @@ class Uncertainty:
     """Largest first."""
     worlds: int = 0
     metrics: dict[str, Range] = field(default_factory=dict)
+    saving_on_run_to_failure: Saving | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The cost along one decision, with the others held."""
+
+    values: list[float]
+    extra: list[float]
+    """The cost above the least, as a share of it."""
+    margin: list[float]
+    """How far the 95% interval of each reaches to either side."""
+    within_limits: list[bool]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -195,6 +210,8 @@ class Evaluation(Result):
     """The decision in a plain sentence."""
     metrics: dict[str, Estimate]
     current: Baseline | None = None
+    run_to_failure: Baseline | None = None
+    """For the winner of a search, if the study has no current policy."""
     uncertainty: Uncertainty | None = None
     """None where the inputs were taken as exact."""
     tables: list[Table] = field(default_factory=list)
@@ -213,6 +230,9 @@ class Optimum(Evaluation):
     search: Search
     bound: float | None = None
     """The cost of the best policy of any form, if it was asked for."""
+    near_best: dict[str, list[float]] = field(default_factory=dict)
+    """By decision: its least and greatest value within 1% of the least cost, the others held."""
+    curves: dict[str, Curve] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -28,6 +28,11 @@ def with_space(model: Model[Any], space: Sequence[Decision]) -> Model[Any]:
     return other
 
 
+def at_full_reach(model: Model[Any]) -> Model[Any]:
+    """A copy whose bounds are as wide as the search may go by itself."""
+    return with_space(model, [replace(d, low=_reach(d)[0], high=_reach(d)[1]) for d in model.space])
+
+
 def unbounded(model: Model[Any]) -> Model[Any] | None:
     """The model with the user's ranges set free, if there is anything outside them.
 
@@ -81,8 +86,7 @@ def _walk(board: Scoreboard, plan: Plan, model: Model[Any], winner: Array) -> Ar
     if not ladders:
         return winner[None][:0]
     # One decision may take another along, as a threshold does that must stay above a second.
-    widest = [replace(d, low=_reach(d)[0], high=_reach(d)[1]) for d in model.space]
-    far = Encoding(with_space(model, widest))
+    far = Encoding(at_full_reach(model))
     trial, met = board.afresh(), []
     trial.score(winner[None], 2 * plan.screening)
     while steps := [(p, rungs, v) for p, rungs in ladders for v in islice(rungs, 1)]:

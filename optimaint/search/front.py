@@ -14,6 +14,7 @@ from optimaint.search.ga import breeder, own_starts
 from optimaint.search.plan import Plan, Progress
 from optimaint.search.problem import SearchProblem, minimised
 from optimaint.search.race import require_feasible
+from optimaint.search.rounding import RoundEncoding
 from optimaint.search.scoreboard import Scoreboard, distinct
 
 _SIFTS = ((2, 144), (6, 108), (16, 84))  # multiples of the replications, and the policies kept
@@ -29,7 +30,7 @@ def trace_front(
     objectives: Sequence[Metric],
     progress: Progress,
 ) -> Array:
-    """Well-spread policies that no other beats in both objectives, on the search's scenarios.
+    """`cheapest`, and well-spread policies that no other beats on the search's scenarios.
 
     NSGA-II spreads its effort, so the cheap end, which matters most, has had a search of its own.
     """
@@ -39,8 +40,9 @@ def trace_front(
     # With many decisions, a better policy is worth more than a surer score or a denser front.
     thrift = 2 if all(Encoding(model, family).is_large for family in families) else 1
     met = [cheapest[None]]
+    board.score(met[0], plan.front)
     for place, family in enumerate(families):
-        encoding = Encoding(model, family)
+        encoding = RoundEncoding(model, family)
         if not encoding.free:
             met.append(encoding.decode(np.empty((1, 0))))
             board.score(met[-1], plan.front)
@@ -57,8 +59,10 @@ def trace_front(
             seed=plan.seed,
             callback=record,
         )
-    rows = _sifted(board, plan, Encoding(model), distinct(np.concatenate(met)), objectives, thrift)
-    return rows[_spread(minimised(board, rows, objectives), _POINTS // thrift)]
+    rows = distinct(np.concatenate(met))
+    rows = _sifted(board, plan, RoundEncoding(model), rows, objectives, thrift)
+    rows = rows[_spread(minimised(board, rows, objectives), _POINTS // thrift - 1)]
+    return distinct(np.vstack([cheapest, rows]))
 
 
 def _sifted(

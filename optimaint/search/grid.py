@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from optimaint.base.errors import InputError
+from optimaint.base.text import counted
 from optimaint.protocol import Array, Model
 from optimaint.protocol.abilities import families
 from optimaint.search.encoding import Encoding
@@ -50,7 +51,7 @@ def _mesh(encoding: Encoding, levels: int) -> Array:
     size = math.prod(map(len, axes))
     if size > MOST_POINTS:
         raise InputError(
-            f"A grid with {levels} values for each of {len(axes)} decisions has over "
+            f"A grid with {levels} values for each of {counted(len(axes), 'decision')} has over "
             f"{MOST_POINTS:,} points. Use optimize with the GA, or fewer --grid-levels."
         )
     values = [axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")]

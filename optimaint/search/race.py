@@ -49,7 +49,7 @@ def tempting(board: Scoreboard, rows: Array, leader: Array, caution: float = CAU
 def require_feasible(board: Scoreboard, best: Array) -> None:
     """Raise `InfeasibleError` unless the estimates for the one policy in `best` meet the limits."""
     if board.violation(best, caution=0)[0]:
-        reached = (f"{x.metric} = {number(board.metric(best, x.metric)[0])}" for x in board.limits)
+        reached = (x.beside(f"= {number(board.metric(best, x.metric)[0])}") for x in board.limits)
         raise InfeasibleError(
             f"No policy was found with {' and '.join(map(str, board.limits))}. The nearest has "
             f"about {' and '.join(reached)}. Relax the limit, or widen the search bounds."

@@ -24,9 +24,14 @@ class Limit:
     metric: str
     value: float
     is_floor: bool = False
+    unit: str = ""
 
     def __str__(self) -> str:
-        return f"{self.metric} {'≥' if self.is_floor else '≤'} {self.value:g}"
+        return self.beside(f"{'≥' if self.is_floor else '≤'} {self.value:g}")
+
+    def beside(self, figure: str) -> str:
+        """`figure` between the metric's name and its unit."""
+        return f"{self.metric.replace('.', ' ')} {figure} {self.unit}".strip()
 
     def excess(self, values: Any) -> Any:
         """How far `values` lie on the wrong side, relative to the limit."""
@@ -63,6 +68,12 @@ class Scoreboard:
         fresh = Scoreboard(evaluator, self.limits, self.checkpoint, _draw=self._draws)
         fresh.payer = self.payer or self
         return fresh
+
+    def following(self, earlier: "Scoreboard") -> "Scoreboard":
+        """This board, with the effort and the history of an earlier stage of the same search."""
+        self.evaluations, self.replications = earlier.evaluations, earlier.replications
+        self.history = earlier.history
+        return self
 
     def settle(self, row: Array, other: "Scoreboard") -> None:
         """From now on, take one policy's figures from a board that has many more replications."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from optimaint.base.errors import InputError, suggest
 from optimaint.protocol import Settings
+from optimaint.protocol.settings import flattened
 
 Place = tuple[str | int, ...]
 """The keys and list indices that lead to one value."""
@@ -86,14 +87,6 @@ def numbers(values: Any, key: str = "") -> Iterator[tuple[str, float | list[floa
             yield from numbers(item, f"{key}.{place if '.' in name or name.isdigit() else name}")
     elif all(isinstance(v, float) for v in (values if isinstance(values, list) else [values])):
         yield key, values
-
-
-def flattened(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in changes.items():
-        if isinstance(value, Mapping) and value:
-            yield from flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def _group(kind: type[Settings] | None, names: list[str]) -> type[Settings] | None:

@@ -15,6 +15,7 @@ from optimaint.base.errors import InputError, suggest
 from optimaint.base.files import write_atomically
 from optimaint.fits.result import Inline, toml_value
 from optimaint.study.catalogue import MODELS, default_settings
+from optimaint.study.changes import locate, value_at
 from optimaint.study.files import check_study_text
 from optimaint.tables.text import decode, plain, read_bytes
 from optimaint.tables.words import fold, option
@@ -23,10 +24,12 @@ from optimaint.tables.words import fold, option
 class StudyFile:
     """A study file as a document with comments, and beside it the values that it should hold."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, replaces_costs: bool = False) -> None:
+        self.path, self.replaces_costs = path, replaces_costs
         self.written: list[tuple[int, Mapping[str, Any]]] = []
         """The place of each component that was set or added, and the values that it got."""
+        self.kept: set[tuple[int, str]] = set()
+        """By a component's place and a dotted key: where the user's value stays, not the fit's."""
         if not path.exists():
             raise InputError(f"There is no study file {path}. Make one with 'optimaint init'.")
         self.original, self.encoding = decode(read_bytes(path), path)
@@ -72,6 +75,23 @@ class StudyFile:
                 "For a new one, add it to the file with its costs first."
             )
         return names.index(name) if name in names else alike[0]
+
+    def key_of(self, place: int) -> str:
+        """A component as a dotted key names it."""
+        name = self.components()[place]["name"]
+        return f"components.{place + 1 if '.' in name or name.isdecimal() else name}"
+
+    def value(self, key: str) -> Any:
+        return value_at(self.values, locate(self.values, key))
+
+    def is_fitted(self, place: int, key: str) -> bool:
+        """Whether a component's value is as an earlier fit wrote it."""
+        key, entries = f"{self.key_of(place)}.{key}", self.values.get("fitted")
+        return isinstance(entries, list) and any(
+            (entry.get("keys"), entry.get("values")) == ([key], [self.value(key)])
+            for entry in entries
+            if isinstance(entry, dict)
+        )
 
     def set_component(self, place: int, values: Mapping[str, Any]) -> None:
         if "components" not in self.values:  # listing one would drop the other built-in ones

@@ -7,6 +7,7 @@ from typing import Any
 
 from optimaint.protocol import Choices, Model
 from optimaint.protocol.abilities import form_keys
+from optimaint.protocol.settings import flattened
 from optimaint.study.changes import changed, plain
 
 
@@ -38,4 +39,23 @@ class Draft:
             if key.endswith(".file") and isinstance(value, str)
         }
         values = changed(values, changes | paths, self.kind.settings_type)
-        return replace(self, values=values, changes={**self.changes, **changes})
+        decision = self.decision and _yielding(self.decision, changes)
+        return replace(self, values=values, changes={**self.changes, **changes}, decision=decision)
+
+
+def _yielding(decision: Choices, changes: Mapping[str, Any]) -> Choices:
+    """A saved policy without the decisions that a change fixes, as `components.seal.age` does."""
+    fixed = {
+        (words[1], words[-1])
+        for key, value in flattened(changes)
+        if len(words := key.split(".")) > 2
+        and words[0] not in ("current", "bounds", "uncertain", "limits")
+        and not isinstance(value, list)
+    }
+    new_policy = {owner for owner, key in fixed if key == "policy"}
+    pairs = {name: tuple(name.rsplit(".", 1)) for name in decision}
+    return {
+        n: decision[n]
+        for n, pair in pairs.items()
+        if pair not in fixed and pair[0] not in new_policy
+    }

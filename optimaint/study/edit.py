@@ -9,16 +9,21 @@ import numpy as np
 
 from optimaint.fits.result import Fit, Inline, Joint, Proposal, rounded
 from optimaint.study.catalogue import fitting_step
+from optimaint.study.differences import told
 from optimaint.study.document import StudyFile
 
 
-def update_study(path: Path | str, fit: Fit, *, component: str | None = None) -> list[str]:
+def update_study(
+    path: Path | str, fit: Fit, *, component: str | None = None, replace_costs: bool = False
+) -> list[str]:
     """Set what `fit` gives in the study file at `path`, and return sentences on what changed.
 
     `component` names the component for a fit of a hazard or of bands, if the fit does not.
+    Costs that were typed into the study stay, unless `replace_costs` is set.
     The file changes only if the result is a valid study.
     """
-    study = StudyFile(Path(path))
+    study = StudyFile(Path(path), replace_costs)
+    before = deepcopy(study.values)
     proposal = fit.proposals.get(study.model, Proposal())
     if study.model in fit.obstacles and not proposal.settings:
         raise study.fail(f"this fit cannot go into it: {fit.obstacles[study.model]}")
@@ -36,15 +41,10 @@ def update_study(path: Path | str, fit: Fit, *, component: str | None = None) ->
     study.set(settings)
     written = list(_keys(settings))
     for place, values in study.written:
-        written += _keys(values, f"components.{_label(study, place)}.")
+        written += _keys(values, f"{study.key_of(place)}.")
     notes += _keep_uncertainty(study, written, joints, fit.source)
     study.save()
-    changed = [
-        f"{', '.join(values)} of '{study.components()[place]['name']}'"
-        for place, values in study.written
-    ]
-    changed += [", ".join(_keys(settings))] if settings else []
-    return [f"Set in {path}: {'; '.join(changed)}.", *notes]
+    return [*told(path, before, study.values), *notes]
 
 
 def options_for(path: Path, kind: str, component: str | None) -> dict[str, Any]:
@@ -62,12 +62,6 @@ def _keys(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
             yield prefix + key
 
 
-def _label(study: StudyFile, place: int) -> str:
-    """A component as a dotted key names it."""
-    name = study.components()[place]["name"]
-    return str(place + 1) if "." in name or name.isdecimal() else name
-
-
 def _keep_uncertainty(
     study: StudyFile, written: list[str], joints: Sequence[Joint], source: str
 ) -> list[str]:
@@ -80,10 +74,13 @@ def _keep_uncertainty(
     for joint in joints:
         prefix = ""
         if joint.component is not None:
-            prefix = f"components.{_label(study, study.written[joint.component][0])}."
+            place = study.written[joint.component][0]
+            if any((place, key) in study.kept for key in joint.keys):
+                continue
+            prefix = f"{study.key_of(place)}."
         keys = [prefix + key for key in joint.keys]
         if _holds(study, {"keys": keys}, written):  # the model may have left some out
-            kept.append(_entry(joint, source, keys, [_value(study, key) for key in keys]))
+            kept.append(_entry(joint, source, keys, [study.value(key) for key in keys]))
     for entry in kept:
         study.append("fitted", entry, "how sure the fit is; a new fit replaces it")
     for place in reversed(stale):
@@ -118,19 +115,7 @@ def _holds(study: StudyFile, entry: Mapping[str, Any], written: list[str]) -> bo
         parts = key.split(".")
         places = range(1, len(study.values.get("components", ())) + 1)
         if parts[0] == "components" and parts[1:] and parts[1] in map(str, places):
-            parts[1] = _label(study, int(parts[1]) - 1)
+            parts[:2] = [study.key_of(int(parts[1]) - 1)]
         if any(".".join([*parts, ""]).startswith(f"{name}.") for name in written):
             return True
     return False
-
-
-def _value(study: StudyFile, key: str) -> Any:
-    value: Any = study.values
-    for name in key.split("."):
-        if not isinstance(value, list):
-            value = value[name]
-        elif name.isdecimal():
-            value = value[int(name) - 1]
-        else:
-            value = next(item for item in value if item["name"] == name)
-    return value

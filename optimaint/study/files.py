@@ -15,6 +15,7 @@ from optimaint.results.records import Result
 from optimaint.results.storage import check_format, load_result
 from optimaint.study.catalogue import BUILT_IN, MODELS, model_class
 from optimaint.study.draft import Draft
+from optimaint.study.spelling import read_float
 from optimaint.study.study import Study, check_model
 from optimaint.tables.text import plain, read_text
 
@@ -70,7 +71,7 @@ def _naming(file: Path | None) -> Iterator[None]:
 def _parse(text: str, path: Path) -> dict[str, Any]:
     text = plain(text)
     try:
-        values = tomllib.loads(text)
+        values = tomllib.loads(text, parse_float=read_float)
     except (ValueError, RecursionError) as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:120] if place else ""

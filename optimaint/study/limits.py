@@ -6,7 +6,7 @@ from typing import Any
 
 from optimaint.base.errors import InputError, suggest
 from optimaint.protocol import Model
-from optimaint.study.changes import flattened
+from optimaint.protocol.settings import flattened
 
 _SIDES = ("at_most", "at_least")
 

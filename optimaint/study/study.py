@@ -9,11 +9,21 @@ import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.protocol import Array, Choices, Metric, Model
-from optimaint.protocol.abilities import ReadsFiles, Yearly, families, form_keys, widened
+from optimaint.protocol.abilities import (
+    EndsSoon,
+    NamesUnused,
+    ReadsFiles,
+    Yearly,
+    families,
+    form_keys,
+    widened,
+)
+from optimaint.protocol.settings import flattened
 from optimaint.results.records import Quantity, StudyRecord
-from optimaint.study.changes import flattened, plain
+from optimaint.study.changes import plain
 from optimaint.study.draft import Draft
 from optimaint.study.limits import read_limits
+from optimaint.study.spelling import doubts_of_spelling, unmarked
 from optimaint.study.uncertain import read_doubts, stated_ranges
 
 Placed = tuple[Model[Any], Array]
@@ -25,15 +35,16 @@ class Study:
     """What to optimise. Make one with `load_study`."""
 
     def __init__(self, draft: Draft) -> None:
-        self.draft, kind, settings = draft, draft.kind, dict(draft.values)
+        self.draft, kind, settings = draft, draft.kind, unmarked(draft.values)
         self.name = str(settings.pop("name", kind.name))
         current = settings.pop("current", None)
         own = kind.settings_type.model_fields  # a user's model may have a setting of such a name
         tables = {key: settings.pop(key) for key in _TABLES if key in settings and key not in own}
-        self._warnings: list[str] = []
+        self._warnings = doubts_of_spelling(draft.values)
         if isinstance(kind, ReadsFiles):
             folder = draft.file.parent if draft.file else Path()
-            settings, self._warnings = kind.read_files(settings, folder)
+            settings, of_files = kind.read_files(settings, folder)
+            self._warnings += of_files
         self.model = draft.instance.with_settings(settings) if draft.instance else kind(settings)
         check_model(self.model)
         if current is not None and not isinstance(current, Mapping):
@@ -94,11 +105,13 @@ class Study:
             current=self.current,
             assumptions=model.assumptions(),
             caveats=model.caveats(),
-            warnings=self._warnings,
+            warnings=self._warnings
+            + (model.unused_settings() if isinstance(model, NamesUnused) else []),
             decisions=[Quantity(d.name, d.label or d.name, d.unit, log=d.log) for d in model.space],
             metrics=[_quantity(metric) for metric in model.metrics()],
             currency=currency if isinstance(currency, str) else None,
             per_year=model.per_year() if isinstance(model, Yearly) else None,
+            horizon=model.short_horizon() if isinstance(model, EndsSoon) else None,
             instance=self.draft.instance,
         )
 

@@ -12,8 +12,8 @@ from optimaint.base.text import listed
 from optimaint.laws.contours import DRAWS, Contours, rows_before
 from optimaint.laws.coordinates import COORDINATES
 from optimaint.protocol import ModelSettings, Settings
-from optimaint.protocol.settings import NonNegative, Positive
-from optimaint.study.changes import Place, flattened, locate, plain, value_at, with_value
+from optimaint.protocol.settings import NonNegative, Positive, flattened
+from optimaint.study.changes import Place, locate, plain, value_at, with_value
 from optimaint.study.doubts import Counted, Doubt, Estimated, Scale, Stated, Traced
 
 _EXAMPLE = '"KEY" = {low = 600, high = 1500}'

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -6,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import optimaint
+from tests import surface
 
 ESTIMATE = {"mean", "stderr", "low", "high"}
 AT = "--at y1=0.2 y2=0.01"
@@ -148,3 +150,16 @@ def test_an_ascii_terminal_gets_the_result():
     assert b"153,386" in subprocess.check_output(
         line, env=os.environ | {"PYTHONIOENCODING": "ascii"}
     )
+
+
+def test_every_flag_and_command_that_the_source_names_exists():
+    known = {word for line in surface.flags() for word in line.split()} | {"--help"}
+    named = set()
+    for path in Path(optimaint.__file__).parent.rglob("*.py"):
+        text = path.read_text("utf-8")
+        named |= set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z](?![\w-])", text))
+        named |= set(re.findall(r"['`:] ?optimaint ([a-z]+)", text))
+        if path.stem != "register":  # whose options are a study's settings
+            options = re.findall(r"\boption\(['\"](\w+)['\"]\)", text)
+            named |= {f"--{name.replace('_', '-')}" for name in options}
+    assert len(named) > 40 and named - known == set()

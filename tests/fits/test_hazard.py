@@ -203,7 +203,8 @@ def test_text_becomes_a_covariate_only_when_asked(save):
 def test_a_study_gets_the_scale_in_days_or_not_at_all(save, name, unit, days):
     fit = fit_hazard(save(f"{name},event", [row[:2] for row in lives(40)]), time_unit=unit)
     if days is None:
-        assert not fit.settings
+        labels = [settings["time_unit"] for settings in fit.settings.values()]
+        assert labels == (["cycles"] if name == "cycles" else [])  # a fleet can count in those
         assert "--time-unit" in fit.toml
     else:
         scale = fit.settings["hydro"]["components"][0]["scale"]

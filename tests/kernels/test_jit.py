@@ -2,6 +2,10 @@ import os
 import subprocess
 import sys
 
+import numba
+
+from optimaint.montecarlo.compiling import on_compiling
+
 FILES = {
     "__init__.py": "",
     "units.py": "FACTOR = 2",
@@ -45,3 +49,11 @@ def test_a_kernel_is_compiled_again_when_any_of_its_source_changes_and_only_then
     assert value_and_cache_hits() == (20, 1)
     (package / "units.py").write_text("FACTOR = 3")
     assert value_and_cache_hits() == (30, 0)
+
+
+def test_compiling_is_announced_and_running_is_not():
+    told, double = [], numba.njit(lambda x: 2 * x)
+    for _ in range(2):
+        with on_compiling(lambda: told.append(True)):
+            assert double(2) == 4
+    assert told == [True]

@@ -22,7 +22,9 @@ def world(name, truth, **form):
 
 def simulated(model, policy, samples=1_024):
     evaluator = Evaluator(model, min(model.effort().block, samples // 16), jobs=1)
-    return evaluator.estimates(evaluator.score(model.row(policy)[None], samples)[0])
+    return evaluator.estimates(
+        evaluator.score(model.row(policy)[None], samples)[0], model.row(policy)
+    )
 
 
 def events(model, policy, *names):

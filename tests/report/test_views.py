@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from optimaint.report.views.measures import Measure
+from optimaint.results.measures import Measure
 from optimaint.results.records import Estimate, Range, Sweep, SweepPoint
 
 
@@ -45,7 +45,7 @@ def test_the_range_of_the_inputs_leads_and_sets_the_rounding(plant):
     assert "£260,000 a year (95% range: £100,000 to £420,000; 17%" in text
     assert "over 99% likely" in text and "taken as exact" not in text
     assert "The budget is uncertain, the decision is not" in text and "most £4,900 a year" in text
-    assert "pump.scale (62%) and price (30%)." in text
+    assert "pump scale (62%) and price (30%)." in text
     assert "decision is open to doubt" in repr(works.doubted(works.point(), regret=90_000))
 
 
@@ -84,7 +84,7 @@ def test_only_the_decisions_that_change_are_listed(plant):
     point = plant().point()
     point = replace(point, decision=point.decision | {"motor.age": 20_000})
     assert table(point, "What changes")[1:] == [
-        ["Replace the pump at", "20,000 hours (27 months)", "11,500 hours (16 months)"]
+        ["Replace the pump at", "20,000 hours (27 months)", "11,512 hours (16 months)"]
     ]
 
 

@@ -77,7 +77,7 @@ def test_a_limit_on_the_annual_failure_probability():
 def test_an_impossible_limit_says_what_was_reached():
     with pytest.raises(InfeasibleError, match="nearest has about failures = ") as refusal:
         optimize("hydro", at_most={"failures": 0.01}, samples=1_024)
-    reached = float(str(refusal.value).rpartition("= ")[2].partition(". ")[0])
+    reached = float(str(refusal.value).rpartition("= ")[2].partition(" in 4 years. ")[0])
     always = evaluate("hydro", {"y1": 1e-8, "y2": 1e-9}, exact=True)
     assert reached == pytest.approx(means(always)["failures"], rel=0.05)
 

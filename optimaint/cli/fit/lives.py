@@ -26,6 +26,11 @@ _record_options = shared.together(
     shared.column("count", "how many items each row stands for"),
     shared.column("duration", "the jobs' durations"),
     shared.column("cost", "the jobs' costs"),
+    click.option(
+        "--replace-costs",
+        is_flag=True,
+        help="With --study: write the log's costs over those that you typed there.",
+    ),
     shared.column("component-column", "the components' names"),
 )
 

@@ -38,7 +38,9 @@ date_order = click.option(
     "--date-order", type=choice("dmy", "mdy", "ymd"), help="For dates like 01/02/2020."
 )
 time_unit = click.option(
-    "--time-unit", metavar="UNIT", help="hours, days, weeks, months, years, or '1000 hours'."
+    "--time-unit",
+    metavar="UNIT",
+    help="From seconds to years, '1000 hours', or a count such as km.",
 )
 common = together(
     click.argument("path", metavar="FILE", type=_FILE),
@@ -84,11 +86,14 @@ def run(kind: str, study: Path | None, output: Output, options: dict[str, Any]) 
     from optimaint.fits.result import Doubt
     from optimaint.study.edit import options_for, update_study
 
+    replace_costs = options.pop("replace_costs", False)
+    if replace_costs and study is None:
+        raise InputError("--replace-costs applies only with --study.")
     output.prepare()
     lent = {} if study is None else options_for(study, kind, options.get("component"))
     result = getattr(fitting, f"fit_{kind}")(**lent | options)
     if study is not None:
-        notes = update_study(study, result)
+        notes = update_study(study, result, replace_costs=replace_costs)
         doubts = [str(note) for note in notes if isinstance(note, Doubt)]
         lines = [*result.lines, *(note for note in notes if note not in doubts)]
         result = replace(result, lines=lines, warnings=[*result.warnings, *doubts])

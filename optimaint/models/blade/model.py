@@ -9,13 +9,15 @@ import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Drawing, Exhibit
-from optimaint.base.text import rough
+from optimaint.base.text import counted, number, singular
+from optimaint.base.times import MODEL_YEAR, lengths
 from optimaint.models.blade.advice import BladeState, advise
 from optimaint.models.blade.figures import draw_path
 from optimaint.models.blade.settings import MOST_STEPS, BladeSettings
 from optimaint.models.blade.simulation import Simulator
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
+from optimaint.protocol.abilities import Event
 
 _LONGEST_INTERVAL = 1_000_000
 _REPORTED_STEPS = 64_000_000  # gives the paper's blade a cost to about ±0.2%
@@ -28,7 +30,6 @@ _STARTS = (
     (1.15, 0.99, 0.8, 0.2),
     (0.65, 0.2, 1.5, 0.5),
 )
-_IN_A_YEAR = {"hours": 8_760, "days": 365, "weeks": 365 / 7, "months": 12, "years": 1}
 
 
 class BladeModel(AssumingModel[BladeSettings]):
@@ -104,10 +105,11 @@ class BladeModel(AssumingModel[BladeSettings]):
         return ("horizon", longer) if longer > horizon else None
 
     def per_year(self) -> float | None:
-        return _IN_A_YEAR[self.settings.time_unit] if self.settings.time_unit else None
+        unit = self.settings.time_unit
+        return lengths(unit, MODEL_YEAR)["years"] if unit else None
 
     def metrics(self) -> list[Metric]:
-        rate = f"per {(self.settings.time_unit or 'unit time').removesuffix('s')}"
+        rate = f"per {singular(self.settings.time_unit or 'unit time')}"
         spending = f"{self.settings.currency} {rate}".strip()
         cause = partial(Metric, unit=spending, group="cause", minimum=0)
         event = partial(Metric, unit="per 1000 steps", group="event", minimum=0)
@@ -128,6 +130,32 @@ class BladeModel(AssumingModel[BladeSettings]):
             event("corrective", "Corrective replacements", one_event=1000 * one),
             event("downtime", "Steps down"),
         ]
+
+    def chance_events(
+        self, policy: Mapping[str, float], metrics: Mapping[str, float]
+    ) -> list[Event]:
+        settings, costs, steps = self.settings, self.settings.costs, self.simulator.window
+
+        def event(count: str, cause: str, cost: float, times: float = 1) -> dict[str, float]:
+            money = times * cost / (steps * settings.step)
+            return {count: 1000 * times / steps, cause: money, "cost": money}
+
+        def stop(length: float) -> dict[str, float]:
+            lost = event("downtime", "cost_downtime", costs.downtime * settings.step, length)
+            return lost | {"availability": -length / steps}
+
+        failure = event("corrective", "cost_corrective", costs.corrective)
+        unnoticed = stop(min(policy["T_r"] + settings.lead_time, steps))
+        both = failure | unnoticed | {"cost": failure["cost"] + unnoticed["cost"]}
+        events = [
+            Event(both, "corrective"),
+            Event(event("preventive", "cost_preventive", costs.preventive), "preventive"),
+            Event(event("repairs", "cost_repair", costs.repair), "repairs"),
+        ]
+        if "k" in policy:
+            visit = costs.inspection + costs.reactive_transport
+            events.append(Event(event("reactive", "cost_inspection", visit), "reactive"))
+        return events
 
     def simulate(self, policies: Policies, streams: Streams) -> dict[str, Array]:
         return self.simulator.run(policies, streams)
@@ -161,25 +189,29 @@ class BladeModel(AssumingModel[BladeSettings]):
         policy = self.complete(choices)
         text = f"Inspect every {self.settings.in_words(policy['T_r'])}"
         if "k" in policy:
-            level = rough(policy["k"] * policy["L_p"])
+            level = number(policy["k"] * policy["L_p"])
             text += f", and whenever the monitor puts the crack above {level}"
-        text += f". Replace the blade if the crack is above {rough(policy['L_p'])}, else repair it."
+        text += (
+            f". Replace the blade if the crack is above {number(policy['L_p'], 7)}, else repair it."
+        )
         if self.settings.predictive:
             when = "it is expected to fail"
             if "q" in policy:
-                when = f"its risk of failure reaches {rough(100 * policy['q'], 2)}%"
+                when = f"its risk of failure reaches {number(100 * policy['q'], 7)}%"
             text += f" After a repair, book a replacement for when {when}, "
             text += "if that is less than one interval away."
         return text
 
     def assumptions(self) -> list[str]:
         settings = self.settings
-        span = f"{settings.horizon:,} steps from new" if settings.horizon else "the long run"
+        span = (
+            f"{counted(settings.horizon, 'step')} from new" if settings.horizon else "the long run"
+        )
         return [
             f"Costs are averaged over {span}, without discounting.",
             "An inspection finds the crack's true size. A failure goes unnoticed until a visit.",
             f"A repair leaves {settings.repair_factor:.0%} of the crack, and a replacement takes "
-            f"{settings.lead_time} steps to prepare.",
+            f"{counted(settings.lead_time, 'step')} to prepare.",
         ]
 
     def figures(self, choices: Choices) -> dict[str, Drawing]:

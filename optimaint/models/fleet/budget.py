@@ -14,8 +14,17 @@ from scipy import special
 from optimaint.base.exhibit import Cell, Exhibit, Table
 from optimaint.base.sheets import records_csv
 from optimaint.base.text import counted, duration, money, rough
+from optimaint.base.unseen import allowance
+from optimaint.models.fleet.chances import Chances
+from optimaint.models.fleet.policy import resolve
 from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.timeline import draw_budget
+from optimaint.models.fleet.words import (
+    equipment_assumptions,
+    spoken_time,
+    undated_rounds,
+    unpriced,
+)
 from optimaint.protocol import Array, Streams
 
 _YEARS, _MOST_YEARS = 10, 60
@@ -64,12 +73,15 @@ def budget(
         for block in range(blocks)
     ]
     histories = {name: np.concatenate([block[name] for block in found]) for name in found[0]}
+    one_event = _one_event(settings, policy, length)
     years = [
-        _year(settings, place, {name: v[:, place] for name, v in histories.items()}, blocks)
+        _year(
+            settings, place, {name: v[:, place] for name, v in histories.items()}, blocks, one_event
+        )
         for place in range(periods)
     ]
     total = _spread(histories["cost"].sum(axis=1))
-    period = "Year" if settings.year else f"Period of {duration(length, settings.time_unit)}"
+    period = "Year" if length == settings.year else f"Period of {spoken_time(length, settings)}"
     today = settings.start.day if settings.start else None
     for year in years:
         year["from"] = _anniversary(today, year["year"] - 1) if settings.year else None
@@ -90,16 +102,23 @@ def budget(
         _tables(settings, years, period),
         data,
         {"budget": partial(draw_budget, years, period, settings.currency)},
+        _warnings(settings, histories["downtime"]),
+        assumptions=[
+            f"The budget starts from the equipment as of {data['today'] or '1 January'}.",
+            *equipment_assumptions(settings),
+        ],
         files={"budget.csv": records_csv([_flat(year) for year in years])},
     )
 
 
 def _periods(model: Simulator) -> tuple[int, float]:
-    """Whole years that cover the horizon. Where time is only a label, ten equal periods."""
+    """Years up to the horizon, which may cut the last short. With no calendar, ten periods."""
     horizon, year = model.settings.horizon, model.settings.year
     if year is None:
         span = horizon / _YEARS if horizon else float(f"{model.typical_life() / 4:.1g}")
         return _YEARS, span
+    if horizon and horizon < year:
+        return 1, horizon
     return min(max(1, math.ceil(horizon / year - 1e-9)), _MOST_YEARS) if horizon else _YEARS, year
 
 
@@ -108,25 +127,42 @@ def _spread(values: Array) -> dict[str, float]:
     return {"mean": float(values.mean()), "p10": float(low), "p90": float(high)}
 
 
-def _interval(values: Array, blocks: int) -> dict[str, float]:
+def _one_event(
+    settings: FleetSettings, policy: Mapping[str, float], length: float
+) -> dict[str, float]:
+    """The most that one unseen event would add to a period's cost and failures."""
+    events = Chances(settings, resolve(settings, policy), length, copies=length).events({})
+    return {
+        key: max((event.adds.get(metric, 0.0) for event in events), default=0.0)
+        for key, metric in (("cost", "cost"), ("failures", "failure_rate"))
+    }
+
+
+def _interval(values: Array, blocks: int, one_event: float) -> dict[str, float]:
     """The 95% interval of the mean."""
     means = values.reshape(blocks, -1).mean(axis=1)
-    margin = special.stdtrit(blocks - 1, 0.975) * means.std(ddof=1) / math.sqrt(blocks)
-    return {"low": max(0.0, float(means.mean() - margin)), "high": float(means.mean() + margin)}
+    mean, stderr = float(means.mean()), float(means.std(ddof=1)) / math.sqrt(blocks)
+    margin = float(special.stdtrit(blocks - 1, 0.975)) * stderr
+    above = max(margin, allowance(one_event / len(values), stderr))
+    return {"low": max(0.0, mean - margin), "high": mean + above}
 
 
 def _year(
-    settings: FleetSettings, place: int, values: Mapping[str, Array], blocks: int
+    settings: FleetSettings,
+    place: int,
+    values: Mapping[str, Array],
+    blocks: int,
+    one_event: Mapping[str, float],
 ) -> dict[str, Any]:
     def each(items: Sequence[Any], columns: Array) -> dict[str, dict[str, float]]:
         return {item.name: _spread(column) for item, column in zip(items, columns.T, strict=True)}
 
     failures = values["failures"].sum(axis=1)
-    failure_range = _spread(failures) | _interval(failures, blocks)
+    failure_range = _spread(failures) | _interval(failures, blocks, one_event["failures"])
     return {
         "year": place + 1,
         "from": None,
-        "cost": _spread(values["cost"]) | _interval(values["cost"], blocks),
+        "cost": _spread(values["cost"]) | _interval(values["cost"], blocks, one_event["cost"]),
         "failures": failure_range.pop("mean"),
         "failures_range": failure_range,
         "failures_by_component": each(settings.components, values["failures"]),
@@ -149,17 +185,23 @@ def _sentences(settings: FleetSettings, data: Mapping[str, Any]) -> list[str]:
         return f"{mean} (10% to 90%: {low} to {high})"
 
     years, first = data["years"], data["years"][0]
-    noun = "year" if settings.year else "period"
+    noun = "year" if data["period"] == settings.year else "period"
+    is_short = settings.year and noun == "period"
+    opening = (
+        f"The horizon of {spoken_time(data['period'], settings)}"
+        if is_short
+        else f"The first {noun}"
+    )
     start = settings.start
     origin = "With every part new"
     if start and start.parts:
-        origin = f"From the {counted(len(start.parts), 'part')} in {start.source or 'the study'}"
+        origin = f"From {start.origin}"
     doubt = "chance alone, with the inputs taken as exact"
     if data["worlds"] > 1:
         doubt = f"chance and the inputs' uncertainty, over {data['worlds']:,} draws of them"
     margin = (first["cost"]["high"] - first["cost"]["low"]) / 2
     sentences = [
-        f"The first {noun} is expected to cost {priced(first['cost'])}, with "
+        f"{opening} is expected to cost {priced(first['cost'])}, with "
         f"{counted(float(first['failures']), 'failure')}.",
         f"{origin}, as of {data['today'] or '1 January'}.",
     ]
@@ -171,10 +213,25 @@ def _sentences(settings: FleetSettings, data: Mapping[str, Any]) -> list[str]:
     downtime = " include downtime and" if settings.downtime_cost or settings.output else ""
     return [
         *sentences,
+        *_on_the_horizon(settings, len(years), data["period"]),
         f"Costs{downtime} are not discounted. The ranges hold {doubt}.",
-        f"From {data['samples']:,} simulated histories, which give the first {noun}'s expected "
+        f"From {data['samples']:,} simulated histories, which give that expected "
         f"cost to ±{money(margin, settings.currency, 2)} (95%).",
     ]
+
+
+def _on_the_horizon(settings: FleetSettings, periods: int, length: float) -> list[str]:
+    left = (settings.horizon or periods * length) / length - periods  # in periods
+    if left > 1e-9:
+        return [f"The budget stops after {periods} years, before the horizon does."]
+    if left < -1e-9:
+        last = duration((1 + left) * length, settings.time_unit)
+        return [f"The last year ends with the horizon, after {last}."]
+    return []
+
+
+def _warnings(settings: FleetSettings, downtime: Array) -> list[str]:
+    return [*unpriced(settings, bool(downtime.any())), *undated_rounds(settings)]
 
 
 def _tables(settings: FleetSettings, years: list[dict[str, Any]], period: str) -> list[Table]:

@@ -13,13 +13,20 @@ import numpy as np
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
 from optimaint.models.fleet.equipment import MOST_PARTS, Choice, Component
-from optimaint.models.fleet.policy import COMPONENT_KEYS, is_sensible, keys_of, possible
+from optimaint.models.fleet.policy import (
+    COMPONENT_KEYS,
+    OPTIONAL_KEYS,
+    Plan,
+    given_keys,
+    keys_of,
+    open_policies,
+    possible,
+)
 from optimaint.models.fleet.scales import Scales
 from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.times import ends, in_unit, mean_of
 from optimaint.protocol import Choices, Decision, Policies
 
-_OPTIONAL = ("first", "opportunity")
 _TIMES = ("age", "interval", "first", "length")
 
 
@@ -87,14 +94,13 @@ class Menu:
 
     def _add_component(self, scales: Scales) -> None:
         component, options = scales.component, possible(scales.component)
-        searched = self.searched[component.name] = _searched(scales)
+        searched = self.searched[component.name] = searched_policies(scales)
         name, places = f"{component.name}.policy", [options.index(p) for p in searched]
         label = f"Policy for {component.name}"
         choice = Decision(
             name, min(places), max(places), label=label, integer=True, options=options
         )
-        open_choices = component.named_policies or [p for p in options if is_sensible(component, p)]
-        if len(open_choices) == 1:
+        if len(open_policies(component)) == 1:
             choice, self.fixed[name] = replace(choice, implied=True), places[0]
         self.decisions[name] = choice
         for key in COMPONENT_KEYS:
@@ -103,7 +109,7 @@ class Menu:
                 used = any(key in keys_of(component, policy) for policy in searched)
                 decision, guess = _default(scales, key, searched)
                 self.guesses[decision.name] = guess
-                self._add(decision, given, used and (given is not None or key not in _OPTIONAL))
+                self._add(decision, given, used and (given is not None or key not in OPTIONAL_KEYS))
 
     def arrange(self, policies: Policies) -> Policies:
         """Blank what a policy does not use, and give each resource enough for its largest job."""
@@ -117,7 +123,7 @@ class Menu:
             for key in COMPONENT_KEYS:
                 if (name := f"{component.name}.{key}") in policies:
                     used = np.array([key in keys_of(component, policy) for policy in options])
-                    used &= key not in _OPTIONAL or getattr(component, key) is not None
+                    used &= key not in OPTIONAL_KEYS or getattr(component, key) is not None
                     arranged[name] = np.where(used[chosen], policies[name], np.nan)
             arranged[f"{component.name}.policy"] = chosen.astype(float)
             for resource in self.settings.resources:
@@ -143,7 +149,7 @@ class Menu:
                 if key not in keys_of(component, policy) and name in choices:
                     raise InputError(f"{name}: the policy '{policy}' has no {key}.")
                 if key not in keys_of(component, policy) or (
-                    key in _OPTIONAL and name not in values
+                    key in OPTIONAL_KEYS and name not in values
                 ):
                     unused.add(name)
         if missing := [
@@ -209,6 +215,25 @@ class Menu:
         return [row for place, row in enumerate(rows) if row not in rows[:place]]
 
 
+def without_prevention(settings: FleetSettings, choices: Choices, plan: Plan) -> Choices | None:
+    """With every component run to failure that can be. None if that changes nothing.
+
+    A plain service heads off nothing, a hidden failure would stay for good, and a part that keeps
+    its age has no long run.
+    """
+    left = [
+        component.name
+        for component, own in zip(settings.components, plan.components, strict=True)
+        if own.policy != "failure"
+        and component.failing != "never"
+        and not component.hidden
+        and (settings.horizon or Scales(settings, component).lasts("failure"))
+    ]
+    dropped = {f"{name}.{key}" for name in left for key in COMPONENT_KEYS}
+    kept = {name: value for name, value in choices.items() if name not in dropped}
+    return kept | {f"{name}.policy": "failure" for name in left} if left else None
+
+
 def fewest(settings: FleetSettings, component: Component, policy: str, name: str) -> int:
     """How many of a resource the largest job of a component takes, under a policy."""
     amounts = (component.tasks[kind].needs.get(name, 0.0) for kind in component.tasks_under(policy))
@@ -216,13 +241,13 @@ def fewest(settings: FleetSettings, component: Component, policy: str, name: str
     return math.ceil(max(amounts, default=0.0) / capacity * (1 - 1e-9))
 
 
-def _searched(scales: Scales) -> tuple[str, ...]:
+def searched_policies(scales: Scales) -> tuple[str, ...]:
+    """The open ones, less those that the study does not ask for and that cannot win."""
     component, horizon = scales.component, scales.settings.horizon
-    policies = component.named_policies
-    if not policies:
-        policies = tuple(p for p in possible(component) if is_sensible(component, p))
-        if scales.why_not_planned():
-            policies = tuple(policy for policy in policies if policy not in ("age", "block"))
+    policies = open_policies(component)
+    asked_for = component.named_policies or set(given_keys(component)) - set(OPTIONAL_KEYS)
+    if not asked_for and scales.why_not_planned():
+        policies = tuple(policy for policy in policies if policy not in ("age", "block"))
     # A part that ages and is never made new fails ever more often.
     bearable = horizon is not None and horizon <= scales.oldest
     return tuple(dict.fromkeys(p for p in policies if bearable or scales.lasts(p))) or policies

@@ -1,13 +1,17 @@
 """Puts fitted components into a fleet study: in its unit of time, beside what the user wrote."""
 
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
+from optimaint.base.currencies import may_be_same
 from optimaint.base.text import listed, number
 from optimaint.fits.result import Doubt, Editable, Fit, Inline, rounded
 from optimaint.laws import LAWS, Law
 from optimaint.models.fleet.builtin import template
-from optimaint.models.fleet.times import HOURS, unit_name
+from optimaint.models.fleet.logged_ages import write_ages
+from optimaint.models.fleet.times import HOURS, same_unit, unit_name
+from optimaint.records.roles import Clock
 from optimaint.tables.words import fold, option, quote, some
 
 _TASKS = ("corrective", "preventive")
@@ -23,61 +27,140 @@ def written(law: Law) -> Inline:
     return Inline({"law": law.name} | {key: rounded(v) for key, v in law.parameters.items()})
 
 
+def in_known_unit(clock: Clock) -> tuple[str, float]:
+    """A unit that a study can have, and how many of it the file's is, as for hundreds of hours."""
+    return ("hours", 24 * clock.days) if clock.days and clock.unit not in HOURS else (clock.unit, 1)
+
+
 def fill(study: Editable, settings: dict[str, Any], fit: Fit, component: str | None) -> list[str]:
     """Write the components of `settings`, and leave in it the top-level keys that are to be set."""
     sample = tomllib.loads(template("fleet") or "")
     parts, present = settings.pop("components"), study.components()
-    example = sample["components"][0]
-    # As `init` wrote it, the one component only stands in for the user's own.
-    stand_in = [(p["name"], p.get("life")) for p in present] == [(example["name"], example["life"])]
-    stand_in = stand_in and not study.values.keys() & {"current", "uncertain", "start"}
-    stretch, notes = _settle_unit(study, settings, stand_in, sample["time_unit"])
-    _settle_currency(study, settings, fit, parts)
-    each = bool(fit.found.get("each"))
+    example, each = sample["components"][0], bool(fit.found.get("each"))
     if each and component:
         raise study.fail("this fit is for all the components of its log. Name none.")
-    lent = {kind: dict(present[0][kind]) for kind in _TASKS if stand_in and kind in present[0]}
-    made_up = {kind for kind, task in lent.items() if task == example[kind]}
-    names = [fold(part["name"]) for part in present]
-    unpriced, unplanned = [], []
-    for place, part in enumerate(parts):
+    # As `init` wrote it, the one component only stands in for the user's own.
+    stand_in = [(p["name"], p.get("life")) for p in present] == [(example["name"], example["life"])]
+    stand_in = stand_in and not study.values.keys() & {"current", "uncertain"}
+    stand_in = stand_in and not _table(study.values, "start").keys() & {"file", "rows"}
+    stretch, notes = _settle_unit(study, settings, stand_in, sample["time_unit"])
+    filler = _Filler(study, example, stand_in, each)
+    for part in parts:
         logged = part.pop("name", None)
-        name, values = component or logged, _stretched(part, stretch)
-        if not stand_in and (not each or fold(name) in names):
-            notes += _update(study, study.find_component(name), values)
-            continue
-        name = name or example["name"]
-        users_own = not each and "corrective" in lent.keys() - made_up
-        if "cost" not in values.get("corrective", ()) and not users_own:
-            unpriced.append(name)
-        values = {"name": name} | _with_tasks(values, lent, made_up)
+        filler.put(component or logged, _stretched(part, stretch))
+    if filler.wrote_costs:
+        _settle_currency(study, settings, fit)
+    notes += filler.report() + _settle_fleet(study, settings, fit, stand_in)
+    stretch *= in_known_unit(fit.found["parts"][0].clock)[1]
+    return notes + write_ages(study, settings, fit, stretch)
+
+
+def _table(values: Mapping[str, Any], key: str) -> dict[str, Any]:
+    return values[key] if isinstance(values.get(key), dict) else {}
+
+
+class _Filler:
+    """Puts one fitted component after another in its place, and keeps what to say of it."""
+
+    def __init__(
+        self, study: Editable, example: dict[str, Any], stand_in: bool, each: bool
+    ) -> None:
+        self._study, self._example, self._stand_in, self._each = study, example, stand_in, each
+        self._untouched = [] if stand_in else [part["name"] for part in study.components()]
+        first = study.components()[0] if stand_in else {}
+        self._lent = {kind: dict(first[kind]) for kind in _TASKS if _table(first, kind)}
+        self._made_up = {kind for kind, task in self._lent.items() if task == example[kind]}
+        self._notes: list[str] = []
+        self._unpriced: list[str] = []
+        self._unplanned: list[str] = []
+        self._unwritten: list[str] = []
+        self.wrote_costs = False
+
+    def put(self, name: str | None, values: dict[str, Any]) -> None:
+        study = self._study
+        known = {fold(part["name"]) for part in study.components()}
+        if self._stand_in or (self._each and fold(name or "") not in known):
+            self._add(name or self._example["name"], values)
+            return
+        place = study.find_component(name)
+        present = study.components()[place]
+        self._untouched = [other for other in self._untouched if other != present["name"]]
+        is_example = all(present.get(kind) == self._example[kind] for kind in _TASKS)
+        typed = {
+            kind: task["cost"]
+            for kind in _TASKS
+            if "cost" in (task := _table(present, kind))
+            and not (is_example or study.is_fitted(place, f"{kind}.cost"))
+        }
+        self._keep_costs(place, present["name"], values, typed)
+        self._notes += _update(study, place, values)
+
+    def _add(self, name: str, values: dict[str, Any]) -> None:
+        """In place of the stand-in, or after the others."""
+        study, lent = self._study, self._lent
+        place = 0 if self._stand_in and not study.written else len(study.components())
+        typed = {
+            kind: task["cost"]
+            for kind, task in lent.items()
+            if task.get("cost", self._example[kind]["cost"]) != self._example[kind]["cost"]
+        }
+        is_logged = any("cost" in values.get(kind, ()) for kind in _TASKS)
+        if "cost" not in values.get("corrective", ()) and (self._each or "corrective" not in typed):
+            self._unpriced.append(name)
+        self._keep_costs(place, name, values, typed)
+        if is_logged:  # beside a real cost, a made-up one would decide the policy
+            lent = {kind: task for kind, task in lent.items() if kind not in self._made_up}
+        values = {"name": name} | _with_tasks(values, lent)
         if "preventive" not in values:
-            unplanned.append(name)
-        if stand_in and place == 0:
+            self._unplanned.append(name)
+        if place == 0:
             _replace_stand_in(study, values)
         else:
             study.add_component(values)
-            notes += [] if stand_in else [f"Added {quote(name)}."]
-    logged_names = {fold(part.name or "") for part in fit.found.get("parts", ())}
-    if each and not stand_in and (rest := [n for n in names if n not in logged_names]):
-        notes.append(f"Left unchanged, since the fit has nothing for them: {some(rest)}.")
-    if unpriced:
-        notes.append(Doubt(f"The costs of {some(unpriced)} are not from the log: put in your own."))
-    if unplanned:
-        notes.append(
-            Doubt(
-                f"The log prices no planned work on {some(unplanned)}, so only running to failure "
-                "is open. To plan, add a line such as preventive = { cost = 100 }."
+
+    def _keep_costs(
+        self, place: int, name: str, values: dict[str, Any], typed: Mapping[str, Any]
+    ) -> None:
+        """Take the log's costs out of `values`, where the user has `typed` others."""
+        for kind in (kind for kind in _TASKS if "cost" in values.get(kind, ())):
+            if kind not in typed or self._study.replaces_costs:
+                self.wrote_costs = True
+                continue
+            values[kind] = dict(values[kind])
+            logged = values[kind].pop("cost")
+            self._study.kept.add((place, f"{kind}.cost"))
+            if logged != typed[kind]:
+                self._unwritten.append(f"{name} {kind} {typed[kind]} (the log: {number(logged)})")
+
+    def report(self) -> list[str]:
+        notes = self._notes
+        if self._each and self._untouched:
+            notes.append(
+                f"Left unchanged, since the fit has nothing for them: {some(self._untouched)}."
             )
-        )
-    return notes + _settle_fleet(study, settings, fit, stand_in)
+        if self._unwritten:
+            notes.append(
+                Doubt(
+                    f"Kept your costs: {'; '.join(self._unwritten)}. To take the log's, fit again "
+                    f"with {option('replace_costs')}."
+                )
+            )
+        if self._unpriced:
+            notes.append(
+                Doubt(f"The costs of {some(self._unpriced)} are not from the log: put in your own.")
+            )
+        if self._unplanned:
+            notes.append(
+                Doubt(
+                    f"The log prices no planned work on {some(self._unplanned)}, so only running "
+                    "to failure is open. To plan, add a line such as preventive = { cost = 100 }."
+                )
+            )
+        return notes
 
 
-def _with_tasks(values: dict[str, Any], lent: dict[str, Any], made_up: set[str]) -> dict[str, Any]:
+def _with_tasks(values: dict[str, Any], lent: dict[str, Any]) -> dict[str, Any]:
     """A new component, whose tasks are the stand-in's where the log is silent."""
-    if any("cost" in values.get(kind, ()) for kind in _TASKS):
-        # Beside a real cost, a made-up one would decide the policy.
-        lent = {kind: task for kind, task in lent.items() if kind not in made_up}
     whole = {key: value for key, value in values.items() if key not in _TASKS}
     for kind in _TASKS:
         task = lent.get(kind, {}) | values.get(kind, {})
@@ -99,14 +182,14 @@ def _settle_unit(
     """What turns the fit's times into the study's. A study that is still blank takes the fit's."""
     own = unit_name(str(study.values.get("time_unit", "hours")))
     unit = settings.pop("time_unit", None)
-    if unit == own:
+    if unit and same_unit(unit, own):
         return 1.0, []
     timeless = len(study.components()) == 1 and _is_timeless(study.values)
     blank = timeless and (own == _UNKNOWN_UNIT or (stand_in and own == sample_unit))
     if blank and unit:
         settings["time_unit"] = unit
         return 1.0, [f"The study takes the file's unit of time, {unit}."]
-    if unit and own in HOURS:
+    if unit in HOURS and own in HOURS:
         return HOURS[unit] / HOURS[own], [f"Times were converted from {unit} to {own}."]
     if unit:
         raise study.fail(
@@ -167,8 +250,6 @@ def _update(study: Editable, place: int, values: dict[str, Any]) -> list[str]:
         old, new = present.get(kind), values[kind]
         if isinstance(old, dict):
             values[kind] = dict(new)
-            if isinstance(was := old.get("cost"), int | float) and new.get("cost", was) != was:
-                notes.append(f"The {kind} cost of {name} was {number(was)}, and is now the log's.")
         elif "cost" in new or kind == "corrective":
             values[kind] = Inline(new)
         else:  # planned work would seem to be free
@@ -186,16 +267,12 @@ def _update(study: Editable, place: int, values: dict[str, Any]) -> list[str]:
     return notes
 
 
-def _settle_currency(
-    study: Editable, settings: dict[str, Any], fit: Fit, parts: list[dict[str, Any]]
-) -> None:
-    tasks = [part[kind] for part in parts for kind in _TASKS if "cost" in part.get(kind, ())]
-    logged = next((part.currency for part in fit.found.get("parts", ()) if part.currency), None)
+def _settle_currency(study: Editable, settings: dict[str, Any], fit: Fit) -> None:
+    logged = next((part.currency for part in fit.found["parts"] if part.currency), None)
     own = str(study.values.get("currency", ""))
-    signs = {"EUR": "€", "GBP": "£", "USD": "$"}
-    if tasks and logged and not own:
+    if logged and not own:
         settings["currency"] = logged
-    elif tasks and logged and signs.get(logged.upper(), logged) != signs.get(own.upper(), own):
+    elif logged and not may_be_same(logged, own):
         raise study.fail(
             f"its currency is {own}, but the log's costs are in {logged}. Change currency, or "
             f"leave the costs out by setting {option('cost')} to none."

@@ -6,7 +6,7 @@ from optimaint.fits.lives import joint
 from optimaint.fits.parts import Job, Mean, Part
 from optimaint.fits.result import Editable, Fit, Inline, Joint, Proposal, rounded
 from optimaint.laws import Law
-from optimaint.models.fleet.filling import fill, written
+from optimaint.models.fleet.filling import fill, in_known_unit, written
 from optimaint.models.fleet.fitted_weather import adapt_weather
 from optimaint.models.fleet.fitted_weather import from_weather as from_weather
 from optimaint.models.fleet.times import HOURS
@@ -38,9 +38,7 @@ def adapt(study: Editable, settings: dict[str, Any], fit: Fit, component: str | 
 
 def _proposal(parts: list[Part], repair: dict[str, Any]) -> Proposal:
     clock = parts[0].clock
-    unit, stretch = clock.unit, 1.0
-    if clock.days and unit not in HOURS:  # such as hundreds of hours
-        unit, stretch = "hours", 24 * clock.days
+    unit, stretch = in_known_unit(clock)
     hour = 1 / HOURS[unit] if clock.days else None
     components, joints = [], []
     for place, part in enumerate(parts):
@@ -52,7 +50,7 @@ def _proposal(parts: list[Part], repair: dict[str, Any]) -> Proposal:
             values |= {kind: Inline(task)} if task else {}
             joints += _task_joints(kind, job, task, place)
         components.append(values)
-    if not clock.days:
+    if not clock.stated:
         why = f"it needs to know the unit of time. Give the file's with {option('time_unit')}."
         return Proposal({"components": components}, obstacle=why, joints=joints)
     return Proposal({"time_unit": unit, "components": components}, joints=joints)

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from optimaint.base.text import singular
 from optimaint.models.fleet.equipment import TASKS
 from optimaint.models.fleet.kernel import layout
 from optimaint.models.fleet.settings import FleetSettings
@@ -19,7 +20,7 @@ _CAUSES = {
     "resources": "Resources",
     "spares": "Holding spares",
 }
-_WAITS = {
+WAITS = {
     "work": ("Work", "Down for work", [layout.WORK]),
     "undetected": ("Detection", "Down with a hidden failure", [layout.UNDETECTED]),
     "spare": ("A spare", "Down, waiting for a spare", [layout.SPARE]),
@@ -36,16 +37,14 @@ _WAITS = {
 
 def metrics(settings: FleetSettings) -> list[Metric]:
     """Those that the study can have."""
-    per = f"per {settings.time_unit.removesuffix('s')}"
+    per = f"per {singular(settings.time_unit)}"
     money = partial(Metric, unit=f"{settings.currency} {per}".strip(), minimum=0)
     rate = partial(Metric, unit=per, minimum=0)
     share = partial(Metric, minimum=0, maximum=1)
-    causes, waits = _possible(settings)
-    copies = settings.units / settings.sample().units
-    one_failure = copies / settings.horizon if settings.horizon else None
+    causes, waits = possible_causes(settings)
     reliability = [
         share("availability", "Availability", higher_is_better=True),
-        rate("failure_rate", "Failures", one_event=one_failure),
+        rate("failure_rate", "Failures"),
     ]
     found = [money("cost", "Cost"), *(reliability if waits else reliability[::-1])]
     if settings.output:
@@ -60,12 +59,12 @@ def metrics(settings: FleetSettings) -> list[Metric]:
         found.append(kind(name, label, group="detail", cell=cell))
 
     for name in (component.name for component in settings.components):
-        row, failing = ("By component", name), partial(rate, one_event=one_failure)
+        row = ("By component", name)
         detail(money, f"{name}.cost", f"Cost of {name}", *row, "Cost")
-        detail(failing, f"{name}.failures", f"Failures of {name}", *row, "Failures")
+        detail(rate, f"{name}.failures", f"Failures of {name}", *row, "Failures")
         detail(share, f"{name}.downtime", f"Downtime by {name}", *row, "Downtime")
     for wait in waits:
-        short, label, _ = _WAITS[wait]
+        short, label, _ = WAITS[wait]
         detail(share, f"down_{wait}", label, "Downtime by what was waited for", short, "Downtime")
     for resource in settings.resources:
         name, row = resource.name, ("Resources", resource.name)
@@ -87,7 +86,7 @@ def metrics(settings: FleetSettings) -> list[Metric]:
     return found
 
 
-def _possible(settings: FleetSettings) -> tuple[list[str], list[str]]:
+def possible_causes(settings: FleetSettings) -> tuple[list[str], list[str]]:
     """The causes of cost, and the reasons for downtime."""
     components, resources = settings.components, settings.resources
     tasks = [task for component in components for task in component.tasks.values()]
@@ -136,7 +135,7 @@ def measured(
         "energy_availability": 1 - _share(fleet[layout.LOST_ENERGY], units * fleet[layout.ENERGY]),
         "planned_done": 1 - _share(fleet[layout.LATE_JOBS], fleet[layout.ROUND_JOBS]),
     }
-    for wait, (_, _, reasons) in _WAITS.items():
+    for wait, (_, _, reasons) in WAITS.items():
         found[f"down_{wait}"] = fleet[reasons].sum(axis=0) / units
     for place, component in enumerate(settings.components):
         name, own = component.name, plain.components[:, place].T

@@ -12,18 +12,22 @@ from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Drawing, Exhibit
 from optimaint.base.text import rough
 from optimaint.models.fleet import advice, budget, builtin, exact, metrics, words
-from optimaint.models.fleet.decisions import Menu, fewest
+from optimaint.models.fleet.chances import Chances
+from optimaint.models.fleet.decisions import Menu, fewest, without_prevention
 from optimaint.models.fleet.equipment import MOST_PARTS
 from optimaint.models.fleet.figures import draw_risks, planned
 from optimaint.models.fleet.kernel import layout
 from optimaint.models.fleet.policy import Plan, resolve
 from optimaint.models.fleet.register import with_register_read
+from optimaint.models.fleet.round_times import decimal_steps, time_steps
 from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.simulation import Simulator
 from optimaint.models.fleet.timing import MOST_EVENTS, Pace, Timing
+from optimaint.models.fleet.unused import unused
 from optimaint.models.fleet.weather import with_weather_read
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
+from optimaint.protocol.abilities import Event, Step
 
 _RENEWALS = 1_000_000  # like ones, which give the cost to about ±0.15%
 _WORK = 6_000_000  # events behind a reported figure, at most: about a second
@@ -201,6 +205,13 @@ class FleetModel(AssumingModel[FleetSettings]):
         # A share is the same for one unit as for all.
         return {m.name: found[m.name] * (1 if m.maximum else copies) for m in self.metrics()}
 
+    def chance_events(
+        self, policy: Mapping[str, float], metrics: Mapping[str, float]
+    ) -> list[Event]:
+        sample, length = self.timing.settings, self.timing.spans(self._pace(policy))[1].item()
+        copies = self.settings.units / sample.units
+        return Chances(sample, resolve(sample, policy), length, copies).events(metrics)
+
     def by_period(
         self, policy: Mapping[str, float], streams: Streams, periods: int, length: float
     ) -> dict[str, Array]:
@@ -218,8 +229,8 @@ class FleetModel(AssumingModel[FleetSettings]):
     def exact(self, policy: Mapping[str, float]) -> dict[str, float]:
         return self.filled(exact.exact(self.settings, policy))
 
-    def advise(self, policy: Mapping[str, float], state: Mapping[str, Any]) -> Exhibit:
-        return advice.advise(self.settings, policy, state)
+    def schedule(self, policy: Mapping[str, float], state: Mapping[str, Any], name: str) -> Exhibit:
+        return advice.advise(self.settings, policy, state, name)
 
     def simulated_profile(
         self, policy: Mapping[str, float], worlds: Sequence[Any], seed: int, samples: int | None
@@ -228,6 +239,29 @@ class FleetModel(AssumingModel[FleetSettings]):
 
     def per_year(self) -> float | None:
         return self.settings.year
+
+    def short_horizon(self) -> tuple[float, str] | None:
+        settings = self.settings
+        if settings.horizon and settings.year and settings.horizon < settings.year * (1 - 1e-9):
+            return settings.horizon, words.spoken_time(settings.horizon, settings).split(" (")[0]
+        return None
+
+    def steps(self, name: str, value: float) -> list[Step]:
+        if self.menu.decisions[name].integer or not value:
+            return []
+        if name.endswith(".opportunity"):
+            return [Step(0.05), Step(0.01, needed=True)]
+        return (
+            decimal_steps(value)
+            if name.endswith(".threshold")
+            else time_steps(self.settings, value)
+        )
+
+    def run_to_failure(self, choices: Choices) -> Choices | None:
+        return without_prevention(self.settings, choices, self.plan(choices))
+
+    def unused_settings(self) -> list[str]:
+        return unused(self.settings)
 
     def longer_horizon(self) -> tuple[str, float | str] | None:
         horizon = self.settings.horizon
@@ -245,6 +279,9 @@ class FleetModel(AssumingModel[FleetSettings]):
 
     def describe(self, choices: Choices) -> str:
         return words.describe(self.settings, self.plan(choices))
+
+    def scope(self) -> list[str]:
+        return words.scope(self.settings)
 
     def remarks(self, choices: Choices, metrics: Mapping[str, float]) -> list[str]:
         return words.remarks(self.settings, self.plan(choices))

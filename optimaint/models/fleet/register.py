@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.base.text import counted
-from optimaint.models.fleet.equipment import Component
+from optimaint.models.fleet.equipment import MOST_PARTS, Component
 from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.start import FAILED, READER_OPTIONS, UNKNOWN, Listed, Start, to_rows
 from optimaint.models.fleet.starting import RowError, Standing, columns_of, standing
@@ -44,22 +45,26 @@ def with_register_read(values: dict[str, Any], folder: Path) -> tuple[dict[str, 
     if start.file:
         path = folder / Path(start.file.replace("\\", "/")).expanduser()
         with options_as_settings("start"):
-            values, register = _read(values, start, path, today)
+            values, register, rows = _read(values, start, path, today)
         warnings += [f"{path.name}: {text}" for text in register.table.account.warnings()]
     else:
         units = {"units": len({part.unit for part in start.parts})} if start.parts else {}
         values = units | values | {"start": values["start"] | {"as_of": today}}
+        reading = {"time_unit", "columns", *READER_OPTIONS}
+        if idle := list(start.model_dump(include=reading, exclude_defaults=True)):
+            warnings.append(f"Not used, since [start] has no file to read: {some(idle)}.")
     settings = FleetSettings.parse(values)
     try:
         found = standing(settings)
     except RowError as error:
-        raise register.table.fail(error.reason, error.row) if start.file else error from None
+        raise register.table.fail(error.reason, rows[error.row]) if start.file else error from None
     return values, warnings + (_doubts(settings, found) if (found.row >= 0).any() else [])
 
 
 def _read(
     values: dict[str, Any], start: Start, path: Path, today: str
-) -> tuple[dict[str, Any], Register]:
+) -> tuple[dict[str, Any], Register, list[int]]:
+    """With the register as it was read, and the row of each part."""
     from optimaint.records.register import read_register, register_frame  # slow to import
     from optimaint.tables.table import read_table
 
@@ -78,33 +83,69 @@ def _read(
         start.columns,
         start.time_unit,
     )
-    rows = len(register.age)
-    lone = len(names) == 1 and listed[0].get("count", 1) == 1
-    units = register.unit or [str(row + 1) if lone else "1" for row in range(rows)]
-    values = {"units": len(set(units))} | values
     settings = FleetSettings.parse(values | {"start": None})
+    rows, parts = _parts(register, settings)
+    read = {"today": start.today, "as_of": today, "source": path.name, "rows": to_rows(parts)}
+    return {"units": len({part.unit for part in parts})} | values | {"start": read}, register, rows
+
+
+def _parts(register: Register, settings: FleetSettings) -> tuple[list[int], list[Listed]]:
+    """Each part, with the row that lists it."""
+    components = {component.name: component for component in settings.components}
+    size, lone = len(register.age), settings.parts_in_unit == 1
     if register.unit is None and not lone and settings.units > 1:
         raise _lacking(register, "unit")
-    if register.component is None and len(names) > 1:
+    if register.component is None and len(components) > 1:
         raise _lacking(register, "component")
-    if "" in units:
-        raise register.table.fail("the unit has no name.", units.index(""))
+    if "" in (register.unit or ()):
+        raise register.table.fail("the unit has no name.", (register.unit or []).index(""))
+    counts = register.count or [1] * size
+    if not 0 < sum(counts) <= MOST_PARTS:
+        raise register.table.fail(f"it counts {sum(counts):,} parts, not 1 to {MOST_PARTS:,}.")
 
-    components = {component.name: component for component in settings.components}
-    entries = register.component or names * rows
+    entries = register.component or [*components] * size
     matched = {entry: _matched(entry, components) for entry in set(entries)}
-    parts = []
-    for row, entry in enumerate(entries):
-        name, part = matched[entry]
-        component, age = components.get(name), float(register.age[row])
-        state = _state(register, row, component) if component else UNKNOWN
+    rows, parts, taken = [], [], Counter[str]()
+    for row, (entry, count) in enumerate(zip(entries, counts, strict=True)):
+        name, place = matched[entry]
+        part = _part(register, row, name, components.get(name))
+        if not lone and name in components and count > components[name].count:
+            raise register.table.fail(
+                f"it counts {count:,} of {quote(name)} in one unit, and the study's count is "
+                f"{components[name].count}. Change that, give each unit a row, or set "
+                f'{option("columns.count")} to "none".',
+                row,
+            )
+        for _ in range(count):
+            unit = register.unit[row] if register.unit else ""
+            if lone and (not unit or max(counts[row], taken[unit]) > 1):  # each is a unit
+                taken[unit] += 1
+                unit = f"{unit} {taken[unit]}".strip()
+            rows.append(row)
+            parts.append(
+                part._replace(unit=unit or "1", part=(place or part.part) if count == 1 else "")
+            )
+    return rows, parts
+
+
+def _part(register: Register, row: int, name: str, component: Component | None) -> Listed:
+    """One row, but for its unit."""
+    state = _state(register, row, component) if component else UNKNOWN
+    times = (register.age[row], register.inspected[row], register.serviced[row])
+    age, inspected, serviced = (None if math.isnan(time) else float(time) for time in times)
+    if age is None and component and state != FAILED:
+        if component.failing == "never" and serviced is not None:
+            age = serviced
+        elif _is_ageless(component) and inspected is not None:
+            age = inspected
         # Wear and states say all that matters of a part, unless a policy asks for its age.
-        if math.isnan(age) and component and state != FAILED and (component.life or state == ""):
+        elif component.life or state == UNKNOWN:
             raise register.table.fail("it has no age and no date. Give 0 for a new part.", row)
-        age = 0.0 if math.isnan(age) else age
-        parts.append(Listed(units[row], name, age, state, part or register.part[row]))
-    read = {"today": start.today, "as_of": today, "source": path.name, "rows": to_rows(parts)}
-    return values | {"start": read}, register
+    return Listed("", name, age or 0.0, state, register.part[row], inspected, serviced)
+
+
+def _is_ageless(component: Component) -> bool:
+    return isinstance(component.life, Distribution) and component.life.law == "exponential"
 
 
 def _lacking(register: Register, role: str) -> InputError:
@@ -160,14 +201,13 @@ def _doubts(settings: FleetSettings, found: Standing) -> list[str]:
     doubts = []
     for component, columns in zip(settings.components, columns_of(settings).values(), strict=True):
         missing, life = found.row[:, columns] < 0, component.life
-        ageless = isinstance(life, Distribution) and life.law == "exponential"
         if missing.any() and component.failing != "never":
             units = some((found.units[unit] for unit in np.flatnonzero(missing.any(axis=1))), 4)
             doubts.append(
                 f"The register lacks {counted(int(missing.sum()), 'part')} of "
                 f"{quote(component.name)}, in unit {units}. They start new."
             )
-        if life is None or ageless or component.age_kept or component.delay:
+        if life is None or _is_ageless(component) or component.age_kept or component.delay:
             continue
         oldest = life.as_law().quantile(1 - _UNLIKELY) if isinstance(life, Distribution) else life
         if (old := found.age[:, columns] > oldest).any():

@@ -86,13 +86,19 @@ class Scales:
         return max(map(self.wait, self.component.tasks.values()))
 
     @cached_property
-    def down_cost(self) -> float:
-        """Of a time unit for which one of its parts is out."""
-        settings, component = self.settings, self.component
+    def stop_cost(self) -> float:
+        """Of a time unit for which its unit is down."""
+        settings = self.settings
         cost = float(np.mean(settings.downtime_cost))
         if output := settings.output:
             peak = max(power for _, power in output.power_curve) / 1000
             cost += 0.45 * peak * output.price / (settings.hour or 1)
+        return cost
+
+    @cached_property
+    def down_cost(self) -> float:
+        """Of a time unit for which one of its parts is out."""
+        cost, component = self.stop_cost, self.component
         return cost if (component.needed or component.count) == component.count else 0.05 * cost
 
     @cached_property

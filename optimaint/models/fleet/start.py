@@ -9,9 +9,12 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from optimaint.base.text import counted
 from optimaint.protocol.settings import HUGE, Settings
 
 UNKNOWN, FAILED = "", "failed"
+FROM_A_LOG = "fit of "
+"""Leads the `source` of ages that a fit wrote, and that a later fit may replace."""
 READER_OPTIONS = ("sheet", "encoding", "decimal", "date_order", "where")
 
 
@@ -41,12 +44,17 @@ class Listed(NamedTuple):
     state: float | str = UNKNOWN
     """The wear, the number of a state, 1 or 0 for a defect or none, `FAILED` or `UNKNOWN`."""
     part: str = ""
+    inspected: float | None = None
+    serviced: float | None = None
+    """With `inspected`: the time since that was last done, if it is known."""
 
 
 def to_rows(parts: Iterable[Listed]) -> str:
     """As one text, which costs nothing when a study is copied for each draw of its inputs."""
     text = StringIO()
-    csv.writer(text, lineterminator="\n").writerows(parts)
+    csv.writer(text, lineterminator="\n").writerows(
+        part[:5] if part[5:] == (None, None) else part for part in parts
+    )
     return text.getvalue()
 
 
@@ -55,9 +63,18 @@ def from_rows(text: str) -> tuple[Listed, ...]:
     parts: list[Listed] = []
     try:
         for unit, component, age, *rest in filter(None, csv.reader(StringIO(text))):
-            state, part = (*rest, "", "")[:2]
+            state, part, *done = (*rest, "", "", "", "")[:4]
             level = state if state in (UNKNOWN, FAILED) else _amount(state)
-            parts.append(Listed(unit, component, _amount(age), level, part))
+            parts.append(
+                Listed(
+                    unit,
+                    component,
+                    _amount(age),
+                    level,
+                    part,
+                    *(_amount(t) if t else None for t in done),
+                )
+            )
     except (ValueError, csv.Error):
         place = len(parts) + 1
         raise ValueError(f"row {place} should be like 'North 1,pump,420,failed'") from None
@@ -80,7 +97,8 @@ class Start(Settings):
     time_unit: str | None = None
     """The unit of the file's ages, if it states none and they are not in the study's."""
     columns: dict[str, Label] = Field(default_factory=dict)
-    """The column of `unit`, `component`, `part`, `age`, `installed` or `state`, or `"none"`."""
+    """The column of `unit`, `component`, `part`, `count`, `age`, `installed`, `state`, `inspected`
+    or `serviced`, or `"none"`."""
     sheet: str | None = None
     """The sheet of a workbook."""
     encoding: str | None = None
@@ -92,11 +110,12 @@ class Start(Settings):
     where: str | tuple[str, ...] | None = None
     """`COLUMN=ENTRY` keeps only those rows."""
     source: str | None = None
-    """The name of the file that `rows` were read from."""
+    """The file or the fit that `rows` come from."""
     as_of: Day | None = None
-    """The date that counted as today when the study was first opened."""
+    """The date of the ages in `rows`."""
     rows: str | None = Field(default=None, repr=False)
-    """What was read from `file`, as lines of unit, component, age, state and part."""
+    """The parts, from `file` or from a fit: lines of unit, component, age, state and part, and the
+    times since the last inspection and service."""
 
     @model_validator(mode="after")
     def _one_register(self) -> Self:
@@ -105,7 +124,7 @@ class Start(Settings):
         if self.parts and self.today and self.as_of and self.today != self.as_of:
             raise ValueError(
                 f"the ages are those of {self.as_of}. For another day, give the register's file "
-                "again with it"
+                "again with it, or fit the log again"
             )
         return self
 
@@ -116,6 +135,12 @@ class Start(Settings):
     @property
     def parts(self) -> tuple[Listed, ...]:
         return from_rows(self.rows or "")
+
+    @property
+    def origin(self) -> str:
+        """As in `the 72 parts in register.csv`."""
+        source = (self.source or "the study").removeprefix(FROM_A_LOG)
+        return f"the {counted(len(self.parts), 'part')} in {source}"
 
     @property
     def day(self) -> date | None:

@@ -84,7 +84,7 @@ def _placed(rows: str, size: int, kinds: tuple[_Kind, ...]) -> Standing:
     first = dict(zip(by_name, accumulate((kind.parts for kind in kinds), initial=0), strict=False))
     taken: Counter[tuple[str, str]] = Counter()
     named = set()
-    for row, (unit, name, age, state, part) in enumerate(parts):
+    for row, (unit, name, age, state, part, *_) in enumerate(parts):
         if (kind := by_name.get(name)) is None:
             raise RowError(row, f"unknown component {quote(name)}. {suggest(name, by_name)}")
         if (unit, name, part) in named:

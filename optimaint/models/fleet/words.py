@@ -3,10 +3,13 @@
 import re
 from collections.abc import Mapping
 
-from optimaint.base.text import counted, duration, listed, number, rough
+import numpy as np
+
+from optimaint.base.text import counted, exact_duration, listed, number, rough, singular
 from optimaint.models.fleet import standin
 from optimaint.models.fleet.equipment import Component
-from optimaint.models.fleet.policy import COMPONENT_KEYS, ComponentPlan, Plan, keys_of, possible
+from optimaint.models.fleet.metrics import possible_causes
+from optimaint.models.fleet.policy import ComponentPlan, Plan, given_keys, keys_of, possible
 from optimaint.models.fleet.scales import Scales
 from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.times import HOURS, Distribution
@@ -26,7 +29,7 @@ def describe(settings: FleetSettings, plan: Plan) -> str:
         if hire.call_at and hire.length and hire.count:
             need = "a job needs" if hire.call_at == 1 else f"{hire.call_at} jobs need"
             them = "it" if hire.count == 1 else "them"
-            length = _time(hire.length, settings)
+            length = spoken_time(hire.length, settings)
             sentences.append(f"Charter {some} for {length} when {need} {them}.")
         else:
             sentences.append(f"Keep {some}.")
@@ -38,14 +41,16 @@ def describe(settings: FleetSettings, plan: Plan) -> str:
     return " ".join(sentences) or "Do no work."
 
 
-def _time(value: float, settings: FleetSettings) -> str:
-    """In the study's unit, unless it is a round number of a longer one, as "28 days" was."""
-    if settings.hour and value >= 100:
-        for unit in ("years", "months", "days"):
-            count = value / settings.hour / HOURS[unit]
-            if HOURS[unit] * settings.hour > 1 and 1 <= count < 100 and count == round(count):
-                return counted(round(count), unit.removesuffix("s"))
-    return duration(value, settings.time_unit)
+def spoken_time(value: float, settings: FleetSettings) -> str:
+    """With every digit, so that the sentence is the policy: `6,720 hours (9.2 months)`."""
+    unit = settings.time_unit
+    if settings.hour and round(value, 3) != round(value, 9):  # as a week is, counted in years
+        for other in ("months", "days", "hours"):
+            count = value / settings.hour / HOURS[other]
+            if abs(count - round(count)) < 1e-7 * count:
+                value, unit = float(round(count)), other
+                break
+    return exact_duration(value, unit)
 
 
 def _some(count: int, name: str) -> str:
@@ -61,12 +66,12 @@ def _planned(settings: FleetSettings, component: Component, plan: ComponentPlan)
     verb = "Do" if component.failing == "never" else "Overhaul" if component.age_kept else "Replace"
 
     def time(value: float | None) -> str:
-        return _time(value or 0.0, settings)
+        return spoken_time(value or 0.0, settings)
 
     if plan.age is not None:
         early = ""
         if plan.opportunity is not None and plan.opportunity < 1:
-            early = f", or along with other work after {time(plan.opportunity * plan.age)}"
+            early = f", or along with other work from {number(100 * plan.opportunity, 6)}% of that"
         return f"{verb} {part} after {time(plan.age)}{early}."
     every = f"every {time(plan.interval).removeprefix('1 ')}"
     if plan.first != plan.interval:
@@ -75,14 +80,60 @@ def _planned(settings: FleetSettings, component: Component, plan: ComponentPlan)
         return f"{verb} {part} {every}."
     found = {
         "delay": ", and replace it if it has a defect",
-        "wear": f", and replace it from a wear of {rough(plan.threshold or 0)}",
+        "wear": f", and replace it from a wear of {number(plan.threshold or 0, 7)}",
         "states": f", and replace it from state {plan.threshold or 0:g}",
     }
     verb = "Test" if component.hidden and component.failing == "sudden" else "Inspect"
     return f"{verb} {part} {every}{found.get(component.failing, '')}."
 
 
+def scope(settings: FleetSettings) -> list[str]:
+    """With a register: whether the figures start from it."""
+    if not (settings.start and settings.start.parts):
+        return []
+    if settings.horizon or settings.discount_rate:
+        return [f"The figures start from {settings.start.origin}, as of {settings.start.day}."]
+    return [
+        f"The figures are for {counted(settings.units, 'unit')} in the long run. Today's ages "
+        "count in advise and profile, and here only with a horizon."
+    ]
+
+
 def remarks(settings: FleetSettings, plan: Plan) -> list[str]:
+    """What a user should hear about the winner of a search."""
+    found = _on_running_to_failure(settings, plan)
+    if not _is_priced(settings) and not possible_causes(settings)[1]:
+        found.append("Work takes no time here, and downtime has no price beyond the tasks' costs.")
+    return found
+
+
+def _is_priced(settings: FleetSettings) -> bool:
+    return settings.output is not None or any(np.atleast_1d(settings.downtime_cost))
+
+
+def unpriced(settings: FleetSettings, is_down: bool) -> list[str]:
+    """A warning if units stand still for free."""
+    if _is_priced(settings) or not is_down:
+        return []
+    return [
+        "Downtime has no price, so the cost leaves it out. If lost output costs anything, give "
+        f"downtime_cost for each {singular(settings.time_unit)} that a unit is down."
+    ]
+
+
+def undated_rounds(settings: FleetSettings) -> list[str]:
+    """A warning for simulated figures, in which all of a component's parts share their rounds."""
+    parts = settings.start.parts if settings.start else ()
+    if all(part.inspected is None and part.serviced is None for part in parts):
+        return []
+    return [
+        "The dates on which parts were last inspected or serviced set the plan that advise gives, "
+        "and are not used here: these figures take each first round to come after 'first', or "
+        "else after a whole interval."
+    ]
+
+
+def _on_running_to_failure(settings: FleetSettings, plan: Plan) -> list[str]:
     """Where the search found that nothing beats running to failure, and why."""
     found = []
     for component, own in zip(settings.components, plan.components, strict=True):
@@ -107,7 +158,9 @@ def remarks(settings: FleetSettings, plan: Plan) -> list[str]:
 
 def warnings(settings: FleetSettings, plan: Plan, metrics: Mapping[str, float]) -> list[str]:
     """Why a policy's figures may mislead."""
-    found = []
+    found = unpriced(settings, metrics.get("availability", 1) < 1 - 1e-12) + undated_rounds(
+        settings
+    )
     for resource in settings.resources:
         if (share := metrics.get(f"{resource.name}.overloaded", 0.0)) >= _OFTEN:
             effect = "the horizon" if settings.horizon else "the size of the fleet"
@@ -139,24 +192,22 @@ def warnings(settings: FleetSettings, plan: Plan, metrics: Mapping[str, float]) 
                         f"longer than the longest window, {number(longest)} {settings.time_unit}, "
                         "and wait for ever."
                     )
-        used = {key for policy in component.named_policies for key in keys_of(component, policy)}
-        idle = [
-            key for key in COMPONENT_KEYS if key not in used and getattr(component, key) is not None
-        ]
-        if component.named_policies and idle:
-            policies = listed([f"'{policy}'" for policy in component.named_policies], "or")
+        idle = [key for key in given_keys(component) if key not in keys_of(component, own.policy)]
+        if idle and own.policy not in ("failure", *component.named_policies):
             found.append(
-                f"The {component.name}'s {listed(idle)} had no effect under the policy {policies}."
+                f"The study gives the {component.name}'s {listed(idle)}, which the policy "
+                f"'{own.policy}' does not use."
             )
     return found
 
 
 def assumptions(settings: FleetSettings) -> list[str]:
+    """For figures that are averages over time."""
     registered = settings.start is not None and bool(settings.start.parts)
     start = "from today's ages and states" if registered else "from new"
     if settings.horizon:
         span = (
-            f"Figures are averaged over {_time(settings.horizon, settings)}, {start}, "
+            f"Figures are averaged over {spoken_time(settings.horizon, settings)}, {start}, "
             "with no value for what is left at the end."
         )
     elif settings.discount_rate:
@@ -171,11 +222,16 @@ def assumptions(settings: FleetSettings) -> list[str]:
             f"Costs are discounted by {rough(100 * settings.discount_rate)}% a year, and given as "
             "the constant rate of equal present value."
         )
+    return found + equipment_assumptions(settings)
+
+
+def equipment_assumptions(settings: FleetSettings) -> list[str]:
+    """Those that hold for a plan and a budget too."""
     ageing = "only while their unit runs" if settings.ageing == "running" else "at all times"
-    found.append(
+    found = [
         f"Figures are for {counted(settings.units, 'unit')} in all. Parts fail independently, and "
         f"sound ones age {ageing}."
-    )
+    ]
     if weather := settings.weather:
         source = f" Source: {weather.source}" if weather.source else ""
         found.append(

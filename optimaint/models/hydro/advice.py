@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.exhibit import Exhibit, Table
-from optimaint.base.text import MONTHS, money, number
+from optimaint.base.text import MONTHS, counted, money, number
 from optimaint.models.hydro import chain, crew
 from optimaint.models.hydro.optimal import best_actions, solve, surcharges
 from optimaint.models.hydro.settings import Component, HydroSettings, Month, Start
@@ -76,7 +76,7 @@ def advise(settings: HydroSettings, policy: Mapping[str, float], state: HydroSta
         *why,
         f"An outage in {MONTHS[state.month - 1]}, at {number(flow)} m³/s, loses "
         f"{money(loss, settings.currency)}.",
-        f"The next inspection is in {settings.period_days:g} days.",
+        f"The next inspection is in {counted(settings.period_days, 'day')}.",
     ]
     rows, records = [], []
     for part, action, (upper, lower) in zip(parts, actions, levels, strict=True):
@@ -187,7 +187,7 @@ def _by_induction(
         else ("preventive" if c == cause else "opportunistic") * renewed[c]
         for c, part in enumerate(parts)
     ]
-    why = f"That gives the lowest expected cost of the next {settings.periods} periods: "
+    why = f"That gives the lowest expected cost of the next {counted(settings.periods, 'period')}: "
     why += money(values[today], settings.currency, 4)
     if all(today) and any(renewed):
         why += f", against {money(ahead[today], settings.currency, 4)} if nothing is done today"

@@ -26,6 +26,7 @@ from optimaint.models.hydro.simulation import Simulator
 from optimaint.models.hydro.site import STAND_IN_FLOWS, STAND_IN_TAIL_WATER
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
+from optimaint.protocol.abilities import Event
 
 _REPORTED_PERIODS = 48 << 17  # gives the paper's unit a cost to about ±0.05%
 _PAPER_LIFE = 20  # periods
@@ -96,6 +97,18 @@ class HydroModel(AssumingModel[HydroSettings]):
                 for place, component in enumerate(self.settings.components, 1)
             ),
         ]
+
+    def chance_events(
+        self, policy: Mapping[str, float], metrics: Mapping[str, float]
+    ) -> list[Event]:
+        """Failures are summed as probabilities, and so are never missed."""
+        settings = self.settings
+        _, planned, along = settings.prices().max(axis=1) / settings.days
+        lost = settings.outage_losses().max() / settings.days
+        stop = {"preventive": 1, "outages": 1, "cost_preventive": planned, "cost_outage": lost}
+        joined = {"opportunistic": 1, "cost_opportunistic": along, "cost": along}
+        events = [Event(stop | {"cost": planned + lost}, "preventive")]
+        return [*events, Event(joined, "opportunistic")] if settings.components[1:] else events
 
     def simulate(self, policies: Policies, streams: Streams) -> dict[str, Array]:
         if self.settings.policy == "optimal":
@@ -184,8 +197,9 @@ class HydroModel(AssumingModel[HydroSettings]):
         if inflow.resample:
             river = f"Each year's inflow is drawn from {len(inflow.years or ())} recorded years"
         return [
-            f"Costs are averaged over {settings.periods:,} periods of {settings.period_days:g} "
-            f"days, {state}, without discounting or a value for what is left at the end.",
+            f"Costs are averaged over {counted(settings.periods, 'period')} of "
+            f"{counted(settings.period_days, 'day')}, {state}, without discounting or a value "
+            "for what is left at the end.",
             f"The components ({listed([c.name for c in settings.components])}) fail independently. "
             "Maintenance comes at the end of a period, makes them new, and shares one outage.",
             "A component's risk is its hazard times what a failure costs more than prevention. "

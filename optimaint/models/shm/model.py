@@ -11,7 +11,7 @@ import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Drawing, Exhibit
-from optimaint.base.text import listed, money, number, rough
+from optimaint.base.text import counted, listed, money, number
 from optimaint.models.shm import exhibits, schedule, simulation
 from optimaint.models.shm.advice import MonitoringState, advise
 from optimaint.models.shm.exact import annual_failure, expectation, posterior_repairs
@@ -20,6 +20,7 @@ from optimaint.models.shm.schedule import FLAG, PLANNED, POSTERIOR, Calendar, Ca
 from optimaint.models.shm.settings import MonitoringSettings
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
+from optimaint.protocol.abilities import Event
 
 
 class MonitoringModel(AssumingModel[MonitoringSettings]):
@@ -60,6 +61,17 @@ class MonitoringModel(AssumingModel[MonitoringSettings]):
             event("repairs", "Repairs"),
             event("false_alarms", "False alarms"),
         ]
+
+    def chance_events(
+        self, policy: Mapping[str, float], metrics: Mapping[str, float]
+    ) -> list[Event]:
+        costs = self.settings.costs
+        failure = {"failure_probability": 1, "cost_failure": costs.failure, "cost": costs.failure}
+        events = [Event(failure, "failure_probability")]
+        if schedule.schedule(self.settings, policy).campaigns:
+            repair = {"repairs": 1, "cost_repair": costs.repair, "cost": costs.repair}
+            events.append(Event(repair, "repairs"))
+        return events
 
     def simulate(self, policies: Policies, streams: Streams) -> dict[str, Array]:
         counts = simulation.run(self.settings, self.assumed, policies, streams)
@@ -160,15 +172,15 @@ class MonitoringModel(AssumingModel[MonitoringSettings]):
 
     def describe(self, choices: Choices) -> str:
         plan = schedule.schedule(self.settings, self.complete(choices))
-        parts, digits = [], 3 + (self.settings.life > 100 * self.settings.min_gap)
+        parts = []
         for (action, method), run in groupby(plan.campaigns, lambda c: (c.action, c.method)):
-            times = [number(campaign.time, digits) for campaign in run]
+            times = [number(campaign.time, 7) for campaign in run]
             when = f"at year{'s' * (len(times) > 1)} {listed(times)}"
             if action == PLANNED:
                 parts.append(f"repair {when} without monitoring")
                 continue
             how = f" with {self.settings.methods[method].name}" if self.settings.methods else ""
-            limit = f"{rough(100 * plan.risk_limit, 2)}%"
+            limit = f"{number(100 * plan.risk_limit, 7)}%"
             risk = f"if the risk of failure before the next visit is above {limit}"
             cause = "if it flags damage" if action == FLAG else risk
             parts.append(f"monitor{how} {when}, and repair {cause}")
@@ -202,7 +214,7 @@ class MonitoringModel(AssumingModel[MonitoringSettings]):
         settings, persistence = self.settings, self.settings.detection.persistence
         errors = f"have a correlation of {persistence:g}" if persistence else "are independent"
         return [
-            f"Costs are summed over {settings.life:g} years and discounted at "
+            f"Costs are summed over {counted(settings.life, 'year')} and discounted at "
             f"{100 * settings.discount_rate:g}% a year.",
             "A repair makes the structure new. A failure ends its life.",
             f"Detection errors {errors} from one campaign to the next.",

@@ -102,7 +102,7 @@ def with_running_time(
         close = log.extent.latest
     last = entries.take(steps.lasts(entries.items))
     running = newcomers & np.isfinite(close)
-    running[last.items] = (close[last.items] > last.back) & ~_are_closed(log, entries, last)
+    running[last.items] = (close[last.items] > last.back) & ~are_closed(log, entries, last)
     items = np.flatnonzero(running)
     rows = np.full(size, NO_ROW)
     if layout != "histories":  # what the last row says of the item still holds
@@ -115,7 +115,7 @@ def with_running_time(
     return both.take(np.argsort(both.items, kind="stable"))
 
 
-def _are_closed(log: Log, entries: Entries, last: Entries) -> Flags:
+def are_closed(log: Log, entries: Entries, last: Entries) -> Flags:
     """Which items' last entries end their record: 'scrapped', say, or 'still running'."""
     closing = log.said(vocabulary.CLOSING) & ~among(log.events, *FAILURES)
     if log.event is not None and is_binary(log.event):

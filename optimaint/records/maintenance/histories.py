@@ -8,7 +8,8 @@ from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.columns import Log, is_calendar, times_of
 from optimaint.records.maintenance.entries import Entries, read_entries, with_running_time
 from optimaint.records.maintenance.events import Events, among
-from optimaint.records.maintenance.observations import Flags, Ints
+from optimaint.records.maintenance.in_service import after_entries
+from optimaint.records.maintenance.observations import Flags, InService, Ints
 from optimaint.records.maintenance.vocabulary import ENDS, FAILURES, Event
 from optimaint.records.maintenance.window import read_window, refuse_window, show
 from optimaint.tables.table import Floats
@@ -34,6 +35,7 @@ class Lives:
     watched: Floats
     from_new: Flags
     leaders: Ints
+    in_service: InService | None
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def split_lives(log: Log, *, need_ages: bool = True) -> list[Life]:
     ]
 
 
-def follow(log: Log, layout: str, *, need_ages: bool = True) -> Lives:
+def follow(log: Log, layout: str, *, need_ages: bool = True, repairs: bool = False) -> Lives:
     """Cut each item's entries into lives. It is new again after a failure or a suspension."""
     since, until = read_window(log)
     entries, leaders = read_entries(log, layout, until)
@@ -71,6 +73,7 @@ def follow(log: Log, layout: str, *, need_ages: bool = True) -> Lives:
     if layout == "histories":
         _refuse_pooled_items(log, moves, entries.events[before] == entries.events[after])
     births = _births(log, entries, layout, since, moves)
+    in_service = after_entries(log, layout, entries, births, repairs=repairs)
     entries = with_running_time(log, entries, layout, until, np.isfinite(births))
 
     first, new = steps.firsts(entries.items), among(entries.events, Event.NEW)
@@ -115,6 +118,7 @@ def follow(log: Log, layout: str, *, need_ages: bool = True) -> Lives:
         watched=watched[known],
         from_new=from_new[known],
         leaders=leaders,
+        in_service=in_service,
     )
 
 

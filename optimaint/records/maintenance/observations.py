@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,6 +100,26 @@ class Work:
     costs: Floats = field(default_factory=lambda: np.empty(0))
 
 
+class Present(NamedTuple):
+    """A part that is in service when the record ends."""
+
+    item: str
+    position: str
+    """Which of the item's like parts it is, if the record tells them apart."""
+    age: float
+    is_known: bool = True
+    """Otherwise it is older: the record does not reach back to when it was new."""
+    is_down: bool = False
+
+
+@dataclass(frozen=True)
+class InService:
+    """The equipment when the record ends. `day` is None if it has no dates."""
+
+    parts: list[Present]
+    day: date | None
+
+
 @dataclass(frozen=True)
 class Observations:
     """One component's record. Times are in the unit of `clock`, which is days for dates.
@@ -119,3 +141,5 @@ class Observations:
     preventive: Work
     currency: str | None
     reading: dict[str, object]
+    in_service: InService | None
+    """None for a record that does not say which items are still there."""

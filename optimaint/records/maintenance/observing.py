@@ -12,8 +12,15 @@ from optimaint.records.maintenance.covariates import measurements, readings_in
 from optimaint.records.maintenance.events import Events, among, explain
 from optimaint.records.maintenance.exposure import from_histories, recurrences
 from optimaint.records.maintenance.histories import follow
+from optimaint.records.maintenance.in_service import among_lives
 from optimaint.records.maintenance.lives import find_count, from_lives, in_sequence, settle_start
-from optimaint.records.maintenance.observations import Exposure, Ints, Observations, Recurrences
+from optimaint.records.maintenance.observations import (
+    Exposure,
+    InService,
+    Ints,
+    Observations,
+    Recurrences,
+)
 from optimaint.records.maintenance.vocabulary import CLOSING, FAILURES, RENEWING, Event
 from optimaint.records.maintenance.work import currencies, find_work, read_work
 from optimaint.tables.table import DataTable, Floats
@@ -33,6 +40,7 @@ class _Found:
     weights: Floats
     recurrences: Recurrences | None
     leaders: Ints
+    in_service: InService | None
 
 
 def observe(
@@ -88,6 +96,7 @@ def observe(
         preventive=preventive,
         currency=signs[0] if len(signs) == 1 else None,
         reading=reading,
+        in_service=found.in_service,
     )
 
 
@@ -115,7 +124,9 @@ def _covariates(log: Log, layout: str, *, repairs: bool) -> dict[str, Floats]:
 def _row_by_row(log: Log, covariates: dict[str, Floats], *, repairs: bool) -> _Found:
     spells, ends = from_lives(log, covariates)
     repeated = _lives_in_sequence(log, spells, ends) if repairs else None
-    return _Found(spells, ends, spells.weights, repeated, np.arange(len(log.times)))
+    return _Found(
+        spells, ends, spells.weights, repeated, np.arange(len(log.times)), among_lives(log)
+    )
 
 
 def _lives_in_sequence(log: Log, spells: Exposure, ends: Events) -> Recurrences:
@@ -145,7 +156,7 @@ def _followed(log: Log, layout: str, covariates: dict[str, Floats], *, repairs: 
         )
     if layout in ("events", "outages", "totals"):
         telling.doubt_log(log, layout)
-    lives = follow(log, layout)
+    lives = follow(log, layout, repairs=repairs)
     if not (lives.lengths > lives.watched).any():
         raise table.fail("no life in it lasts any time.")
     spells, ends = from_histories(log, lives, covariates)
@@ -175,5 +186,10 @@ def _followed(log: Log, layout: str, covariates: dict[str, Floats], *, repairs: 
         )
     goes_on = (among(lives.ends[:-1], *FAILURES) & ~first[1:]).any() and layout != "readings"
     return _Found(
-        spells, ends, np.ones(len(ends)), repeated if goes_on or repairs else None, lives.leaders
+        spells,
+        ends,
+        np.ones(len(ends)),
+        repeated if goes_on or repairs else None,
+        lives.leaders,
+        lives.in_service,
     )

@@ -7,8 +7,9 @@ from functools import partial
 from optimaint.base.exhibit import Table
 from optimaint.base.text import stem
 from optimaint.report.views.charts import MOST_BARS, bars, with_intervals
-from optimaint.report.views.measures import Interval, Measure, as_computed, measure, percent
 from optimaint.report.views.standing import figure
+from optimaint.results.measures import Interval, Measure, as_computed, measure, percent
+from optimaint.results.names import setting_name
 from optimaint.results.records import Evaluation, Quantity, Range
 from optimaint.results.viewing import Plots
 
@@ -56,7 +57,9 @@ def plots(point: Evaluation) -> Plots:
             found.setdefault(stem(title), partial(bars, title, common, _labelled(point, cells)))
     if point.uncertainty and len(drivers := point.uncertainty.drivers) > 1:
         shown = Measure("Share of the cost's variance", "", 100, percent=True)
-        rows = [(d.key, Range(*[round(d.share, 2)] * 3)) for d in drivers]
+        rows = [
+            (setting_name(study.settings, d.key), Range(*[round(d.share, 2)] * 3)) for d in drivers
+        ]
         found["drivers"] = partial(bars, "Where the doubt comes from", shown, rows)
     return found
 

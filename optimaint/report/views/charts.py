@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optimaint.base.text import literal
-from optimaint.report.views.measures import Interval, Measure
+from optimaint.results.measures import Interval, Measure
 from optimaint.results.records import Range
 from optimaint.results.viewing import Axes
 

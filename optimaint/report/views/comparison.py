@@ -7,7 +7,7 @@ from optimaint.base.exhibit import Table
 from optimaint.report.views import decisions, evaluation, optimum
 from optimaint.report.views.brief import Brief
 from optimaint.report.views.charts import with_intervals
-from optimaint.report.views.measures import measure
+from optimaint.results.measures import measure
 from optimaint.results.records import Comparison
 from optimaint.results.viewing import Plots
 
@@ -21,7 +21,7 @@ def summary(result: Comparison) -> Brief:
         "ga": f"The GA's policy is cheaper than the grid's, by {cost.phrase(-difference)}.",
         "grid": f"The grid's policy is cheaper than the GA's, by {cost.phrase(difference)}.",
     }[result.winner]
-    brief = evaluation.summary(result.recommendation)
+    brief = optimum.with_room(evaluation.summary(result.recommendation), result.recommendation)
     return replace(brief, lines=[verdict, *brief.lines], method_tables=[_beside(result)])
 
 

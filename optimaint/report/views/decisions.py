@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from optimaint.base.exhibit import Table
-from optimaint.base.text import duration, is_sign, money, number
+from optimaint.base.text import is_sign, money, number
+from optimaint.results.names import decision_name, decision_value
 from optimaint.results.records import Evaluation, Quantity, StudyRecord
 
 Choices = Mapping[str, float | str]
@@ -17,6 +18,16 @@ def pairs(decision: Choices) -> str:
     """As in `y1=0.1 y2=0.08`, which `--at` takes."""
     shown = (f"{k}={v if isinstance(v, str) else f'{v:.6g}'}" for k, v in decision.items())
     return " ".join(map(_quoted, shown)) or "none"
+
+
+def in_words(study: StudyRecord, decision: Choices) -> str:
+    """As in `seal age 320 days, fitters count 2`."""
+    units = {quantity.name: quantity.unit for quantity in study.decisions}
+    shown = (
+        f"{decision_name(name)} {v if isinstance(v, str) else number(v, 6)} {units.get(name, '')}"
+        for name, v in decision.items()
+    )
+    return ", ".join(text.strip() for text in shown) or "none"
 
 
 def are_few(decisions: Sequence[Choices]) -> bool:
@@ -65,4 +76,4 @@ def _spoken(value: float | str | None, unit: str) -> str:
         return value
     if (rate := re.fullmatch(r"(\D+)(\d+)?/(\w+)", unit)) and is_sign(rate[1]):  # as `$1000/day`
         return f"{money(value * int(rate[2] or 1), rate[1])} per {rate[3]}"
-    return duration(value, unit)
+    return decision_value(value, unit)

@@ -5,7 +5,7 @@ from typing import Any
 
 from optimaint.report.views import breakdowns, decisions, standing
 from optimaint.report.views.brief import Brief
-from optimaint.report.views.measures import Interval
+from optimaint.results.measures import Interval
 from optimaint.results.records import Evaluation, Search
 from optimaint.results.viewing import Plots
 
@@ -37,7 +37,11 @@ def flat(point: Evaluation) -> dict[str, Any]:
         row |= columns(name, estimate)
     if doubt := point.uncertainty:
         row |= columns("uncertain_cost", doubt.cost) | columns("uncertain_saving", doubt.saving)
-    return row
+    known = {
+        quantity.name: quantity.unit for quantity in (*point.study.decisions, *point.study.metrics)
+    }
+    units = {f"{name}_unit": known.get(name) for name in (*point.decision, *point.metrics)}
+    return row | {column: unit for column, unit in units.items() if unit}
 
 
 def columns(name: str, figure: Interval | None) -> dict[str, float]:

@@ -12,12 +12,13 @@ from optimaint.base.text import counted, place_of
 from optimaint.report.views import decisions, evaluation
 from optimaint.report.views.brief import Brief
 from optimaint.report.views.charts import label_axis, reaches, with_intervals
-from optimaint.report.views.measures import measure, percent
+from optimaint.results.measures import measure, percent
 from optimaint.results.records import Front
 from optimaint.results.viewing import Axes, Plots
 
 _MOST_STEPS = 5
 _MOST_ROWS = 20
+_CROWDED = 0.05  # of each axis
 
 
 def summary(result: Front) -> Brief:
@@ -162,10 +163,26 @@ def _policies(result: Front, stops: list[int]) -> Table:
         body.append([marks.get(place, ""), reliability, _cost(result, place)])
     if decisions.are_few(chosen := [result.front[place].decision for place in places]):
         header.append("Decision")
-        body = [[*row, decisions.pairs(d)] for row, d in zip(body, chosen, strict=True)]
+        body = [
+            [*row, decisions.in_words(result.study, d)] for row, d in zip(body, chosen, strict=True)
+        ]
     title = with_intervals("The front", [result.front[0].metrics["cost"]])
     title += f" ({len(places)} of {count} policies)" * (len(places) < count)
     return Table(title, header, body)
+
+
+def _step_labels(x: np.ndarray, y: np.ndarray, places: list[int]) -> dict[int, str]:
+    """By place. Steps that lie too close for two labels share one."""
+    labels: dict[int, str] = {}
+    for number, place in enumerate(places, 1):
+        last = next(reversed(labels), None)
+        if last is not None and all(
+            abs(v[place] - v[last]) <= _CROWDED * np.ptp(v) for v in (x, y)
+        ):
+            labels[last] += f", {number}"
+        else:
+            labels[place] = str(number)
+    return labels
 
 
 def _front(result: Front, axes: Axes) -> None:
@@ -185,8 +202,8 @@ def _front(result: Front, axes: Axes) -> None:
     axes.plot(x[0], y[0], "o", color="tab:red", ms=14, label="cheapest", **ring)
     if later := stops[1:]:
         axes.plot(x[later], y[later], "o", color="black", ms=5, zorder=3, label="steps")
-    for number, place in enumerate(later, 1):
-        axes.annotate(str(number), (x[place], y[place]), (5, 6), textcoords="offset points")
+    for place, text in _step_labels(x, y, later).items():
+        axes.annotate(text, (x[place], y[place]), (5, 6), textcoords="offset points")
     if current := result.front[0].current:
         at = [current.metrics[name].mean for name in (result.against, "cost")]
         axes.plot(*at, "D", color="tab:gray", label="current policy")

@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 from optimaint.base.errors import InputError, suggest
-from optimaint.base.exhibit import Exhibit
+from optimaint.base.exhibit import Drawing, Exhibit
 from optimaint.base.text import literal
-from optimaint.report.views import comparison, evaluation, front, optimum, ranking, sweep
+from optimaint.report.views import comparison, curves, evaluation, front, optimum, ranking, sweep
 from optimaint.report.views.brief import Brief
-from optimaint.results.records import Result
+from optimaint.results.records import Optimum, Result
 from optimaint.results.viewing import Axes
 
 _VIEWS = {
@@ -35,11 +35,14 @@ def brief(result: Result) -> Brief:
 def exhibit(result: Result) -> Exhibit:
     told, plots = brief(result), _VIEWS[result.kind].plots(result)
     risk = [f"Main risk: {told.risk}"] if told.risk else []
+    figures: dict[str, Drawing] = {name: partial(_fill, draw) for name, draw in plots.items()}
+    if isinstance(result.recommendation, Optimum):
+        figures |= curves.figures(result.recommendation)
     return Exhibit(
         told.headline,
         lines=[*map(str, told.key_figures), *told.lines, *risk, *told.method],
         tables=[*told.lead_tables, *told.tables, *told.method_tables],
-        figures={name: partial(_fill, draw) for name, draw in plots.items()},
+        figures=figures,
         warnings=[*result.warnings, *result.study.warnings],
         caveats=result.study.caveats,
         title=f"Maintenance report: {result.study.name}",

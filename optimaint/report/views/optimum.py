@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from optimaint.base.text import literal
-from optimaint.report.views import evaluation
+from optimaint.report.views import curves, evaluation
 from optimaint.report.views.brief import Brief
 from optimaint.report.views.charts import label_axis
-from optimaint.report.views.measures import Measure, measure
+from optimaint.results.measures import Measure, measure
 from optimaint.results.records import (
     Estimate,
     Optimum,
@@ -24,7 +24,7 @@ rows = evaluation.rows
 
 
 def summary(best: Optimum) -> Brief:
-    brief = evaluation.summary(best, best.search)
+    brief = with_room(evaluation.summary(best, best.search), best)
     if not best.bound:
         return brief
     found, cost = best.metrics["cost"], measure(best.study)
@@ -36,12 +36,22 @@ def summary(best: Optimum) -> Brief:
     return replace(brief, lines=[*brief.lines, line])
 
 
+def with_room(brief: Brief, best: Optimum) -> Brief:
+    """With the near-best ranges and the cost curves."""
+    return replace(
+        brief,
+        lines=[*curves.lines(best), *brief.lines],
+        lead_tables=[*brief.lead_tables, *curves.tables(best)],
+        lead_figure=next(iter(curves.plots(best)), ""),
+    )
+
+
 def plots(best: Optimum, searches: Sequence[Optimum] = ()) -> Plots:
     searches = searches or [best]
     found: Plots = {"convergence": partial(_convergence, searches)}
     if searches[-1].search.landscape:
         found["landscape"] = partial(_landscape, searches)
-    return found | evaluation.plots(best)
+    return found | curves.plots(best) | evaluation.plots(best)
 
 
 def _convergence(optima: Sequence[Optimum], axes: Axes) -> None:
@@ -83,7 +93,8 @@ def _landscape(optima: Sequence[Optimum], axes: Axes) -> None:
     shown = [study.quantity(name) for name in seen.decisions]
     values, cost = np.array(seen.values), np.array(seen.cost)
     for quantity, axis in zip(shown, "xy", strict=False):
-        caption = f"{quantity.name}: {quantity.caption}".removeprefix(f"{quantity.label}: ")
+        is_symbol = "." not in quantity.name and quantity.name != quantity.label
+        caption = f"{quantity.name}: {quantity.caption}" if is_symbol else quantity.caption
         scale = "log" if quantity.log else "linear"
         axes.set(**{f"{axis}label": literal(caption), f"{axis}scale": scale})
     if len(shown) == 1:

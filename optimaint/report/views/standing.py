@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from optimaint.base.text import counted, listed, sentences
 from optimaint.report.views.brief import KeyFigure
-from optimaint.report.views.measures import Interval, Measure, measure, percent, width
+from optimaint.results.measures import Interval, Measure, measure, percent, width
+from optimaint.results.names import setting_name
 from optimaint.results.records import Estimate, Evaluation, Result, Saving, Search
 
 _SETTLED = 0.02  # of the cost: with less regret, better data would hardly change the decision
@@ -56,12 +57,16 @@ def _is_current(point: Evaluation) -> bool:
 
 
 def _saving(point: Evaluation) -> list[KeyFigure]:
-    if point.current is None or _is_current(point):
+    other, doubt = point.current or point.run_to_failure, point.uncertainty
+    if other is None or _is_current(point):
         return []
-    cost, ranged = measure(point.study), point.uncertainty and point.uncertainty.saving
-    saving = ranged or point.current.saving
-    today = figure(point).mean + saving.mean if ranged else point.current.metrics["cost"].mean
-    share = f"{percent(abs(saving.mean / today))} of today's cost" if today else ""
+    name, whose = (
+        ("the current policy", "today's") if point.current else ("running to failure", "that")
+    )
+    cost, ranged = measure(point.study), doubt and (doubt.saving or doubt.saving_on_run_to_failure)
+    saving = ranged or other.saving
+    before = figure(point).mean + saving.mean if ranged else other.metrics["cost"].mean
+    share = f"{percent(abs(saving.mean / before))} of {whose} cost" if before else ""
     chance = _chance(saving) if isinstance(saving, Saving) else ""
     label = "Saving"
     if saving.low <= 0 <= saving.high and not (ranged and ranged.probability >= _CONFIDENT):
@@ -69,10 +74,8 @@ def _saving(point: Evaluation) -> list[KeyFigure]:
     elif saving.mean < 0:
         label = "Extra cost"
         saving = replace(saving, mean=-saving.mean, low=-saving.high, high=-saving.low)
-    details = [cost.note(saving), _noise(cost, saving, point.current.saving), share, chance]
-    return [
-        KeyFigure(f"{label} against the current policy", cost.mean(saving, 3), cost.unit, details)
-    ]
+    details = [cost.note(saving), _noise(cost, saving, other.saving), share, chance]
+    return [KeyFigure(f"{label} against {name}", cost.mean(saving, 3), cost.unit, details)]
 
 
 def _chance(saving: Saving) -> str:
@@ -92,6 +95,10 @@ def findings(point: Evaluation) -> list[str]:
         today = " ".join(text for text in sentences(point.current.policy) if text not in kept)
         if 0 < len(today) <= _LONGEST_QUOTED:  # else the table of changes says it better
             lines.append(f"Today, instead: {today}")
+    elif point.run_to_failure:
+        idle = set(sentences(point.run_to_failure.policy))
+        if idle & set(sentences(point.policy)):
+            lines.append("Running to failure is priced with the rest of this policy as it is.")
     if (doubt := point.uncertainty) is None:
         return [*lines, taken_as_exact(point)]
     cost, size = measure(point.study), abs(doubt.cost.mean)
@@ -105,7 +112,8 @@ def findings(point: Evaluation) -> list[str]:
             lines.append(f"The budget is uncertain, the decision is not: better data {worth}.")
         else:
             lines.append(f"The budget and the decision are both firm: better data {worth}.")
-    if named := [f"{d.key} ({percent(d.share)})" for d in doubt.drivers[:3] if d.share >= 0.05]:
+    drivers = [(setting_name(point.study.settings, d.key), d.share) for d in doubt.drivers[:3]]
+    if named := [f"{name} ({percent(share)})" for name, share in drivers if share >= 0.05]:
         lines.append(f"The doubt about the cost comes from {listed(named)}.")
     return lines
 

@@ -12,7 +12,8 @@ from optimaint.report.views import decisions, standing
 from optimaint.report.views.brief import Brief
 from optimaint.report.views.charts import label_axis, reaches, with_intervals
 from optimaint.report.views.evaluation import columns, flat
-from optimaint.report.views.measures import measure
+from optimaint.results.measures import measure
+from optimaint.results.names import decision_name, setting_name
 from optimaint.results.records import (
     Sweep,
 )
@@ -29,7 +30,7 @@ def summary(result: Sweep) -> Brief:
     span = least if least == most else f"from {least} to {most}"
     values = counted(len(points), "value")
     return Brief(
-        f"At {values} of {result.key}, the best policy costs {cost.with_unit(span)}.",
+        f"At {values} of {_name(result)}, the best policy costs {cost.with_unit(span)}.",
         lines=[*_regrets(result), standing.taken_as_exact(result)],
         lead_tables=_tables(result),
         lead_figure="sweep",
@@ -37,21 +38,27 @@ def summary(result: Sweep) -> Brief:
     )
 
 
+def _name(result: Sweep) -> str:
+    return setting_name(result.study.settings, result.key)
+
+
 def _tables(result: Sweep) -> list[Table]:
     cost, points = measure(result.study), result.points
     costs = [point.optimum.metrics["cost"] for point in points]
     title = with_intervals("Optima", costs)
-    header = [result.key, cost.caption, cost.called("Regret").caption]
+    header = [_name(result), cost.caption, cost.called("Regret").caption]
     body = [
         [str(point.value), cost.cell(best), cost.cell(point.regret) or "does not apply"]
         for point, best in zip(points, costs, strict=True)
     ]
     if decisions.are_few(chosen := [point.optimum.decision for point in points]):
-        body = [[*row, decisions.pairs(d)] for row, d in zip(body, chosen, strict=True)]
+        body = [
+            [*row, decisions.in_words(result.study, d)] for row, d in zip(body, chosen, strict=True)
+        ]
         return [Table(title, [*header, "Decision"], body)]
     places = np.linspace(0, len(points) - 1, _MOST_COLUMNS).round().astype(int)
     policies = {str(points[place].value): chosen[place] for place in places}
-    moved = decisions.differing(result.study, f"The best policy, by {result.key}", policies)
+    moved = decisions.differing(result.study, f"The best policy, by {_name(result)}", policies)
     return [Table(title, header, body), *moved]
 
 
@@ -80,7 +87,7 @@ def plots(result: Sweep) -> Plots:
 
 def _positions(result: Sweep, axes: Axes) -> Sequence[float]:
     values = [point.value for point in result.points]
-    axes.set_xlabel(literal(result.key))
+    axes.set_xlabel(literal(_name(result)))
     if all(type(value) in (int, float) for value in values):
         return values
     axes.set_xticks(range(len(values)), [literal(str(value)) for value in values])
@@ -114,7 +121,9 @@ def _decisions(result: Sweep, axes: Axes) -> None:
     for name in moving_first[:_MOST_LINES]:
         values = np.array([point.get(name, np.nan) for point in points], float)
         largest = np.nanmax(np.abs(values)) or 1
-        axes.plot(x, values / largest, "o-", label=literal(f" {name} / {number(largest)}"))
+        axes.plot(
+            x, values / largest, "o-", label=literal(f" {decision_name(name)} / {number(largest)}")
+        )
     axes.set(title="The optimal decisions", ylabel="Share of its largest value")
     if names:
         axes.legend()

@@ -113,7 +113,7 @@ def test_components_that_the_study_lacks_are_added():
     said = run("fit hazard orders.csv --study s.toml")
     assert [part["name"] for part in study()["components"]] == ["Seal", "motor", "v1.2 board"]
     assert "nothing for them: 'motor'" in said
-    assert "cost of 'Seal' was 150" in said and "units" not in study()
+    assert "now has the log's 8 units" in said and study()["units"] == 8
 
 
 def test_a_file_without_a_unit_is_not_given_one():

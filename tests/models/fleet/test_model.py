@@ -40,8 +40,8 @@ def belt(**keys):
 
 def test_a_policy_is_told_in_the_users_words():
     assert FleetModel(PLANT).describe(CHOICES | {"belt.opportunity": 0.25, "belt.age": 80}) == (
-        "Replace the belt after 80 days, or along with other work after 20 days. Inspect the liner "
-        "every 30 days, and replace it from a wear of 4. Keep 2 fitters. Stock 2 kits."
+        "Replace the belt after 80 days, or along with other work from 25% of that. Inspect the "
+        "liner every 30 days, and replace it from a wear of 4. Keep 2 fitters. Stock 2 kits."
     )
 
 

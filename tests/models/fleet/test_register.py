@@ -65,7 +65,8 @@ def test_a_register_gives_the_same_ages_however_it_is_written(opened, register):
     start = listed(study)
     assert (start["unit"], start["component"]) == (["A"] * 3, ["pump", "pump", "Motor"])
     assert start["age"] == pytest.approx([365, 730, 0])
-    assert not study.record().warnings
+    unused = [text.partition(". ")[0] for text in study.record().warnings]
+    assert unused == ["register.csv: Not used: 'Maker'"] * ("Maker" in register)
 
 
 def test_no_row_is_lost_for_want_of_a_number_or_for_its_name(opened):

@@ -268,3 +268,18 @@ def test_an_unknown_state_is_conditional_on_having_lasted():
     found = estimates(blade, horizon=1, start={"rows": "1,a,3.5\n"}, samples=16_384)
     now = np.linalg.matrix_power(moves, 3)[0, :2]
     assert holds(found["failure_rate"], 0.5 * now[1] / now.sum())
+
+
+@pytest.mark.parametrize(
+    ("duration", "stops", "down"),
+    [
+        (3, "throughout", 3),  # it waits for the morning, while the part runs on
+        (9, "throughout", 9 + 16),  # no shift could hold it, so there is no use in waiting
+        (3, "while worked", 3),
+    ],
+)
+def test_planned_work_does_not_keep_a_part_out_overnight_if_it_need_not(duration, stops, down):
+    job = service(first=14, duration=duration, stops=stops, needs={"crew": 1})
+    crew = [{"name": "crew", "shift": [8, 16]}]
+    assert totals(48, job, resources=crew)["down"] == down
+    assert (totals(20, job, resources=crew)["down"] == 0) == (down == 3 and stops == "throughout")

@@ -90,15 +90,16 @@ class Measure:
     def _place(self, figure: Interval) -> int:
         """The last place to show: the first or second digit of the interval's width."""
         mean, spread = figure.mean * self.factor, width(figure) * self.factor
-        near_full = self.percent and 90 < mean < 100  # 99.98% is really 0.02%
-        size = (100 - mean if near_full else abs(mean)) or spread
+        near_full = self.percent and 90 < mean <= 100  # 99.98% is really 0.02%
+        size = max(100 - mean, spread / 10) if near_full else abs(mean) or spread
         usual = place_of(size, _USUAL_DIGITS - near_full)
         first = place_of(spread, 2) + 1
-        return max(min(usual, first), first - 1, place_of(size, _MOST_DIGITS - near_full))
+        earned = max(min(usual, first), first - 1, place_of(size, _MOST_DIGITS - near_full))
+        return earned if near_full or spread > 4 * size else min(earned, place_of(size, 2))
 
 
 def measure(study: StudyRecord, name: str = "cost") -> Measure:
-    """Money and other rates are by the year, if the model says how long a year is."""
+    """Money and other rates are by the year or for a shorter horizon, if the model knows a year."""
     quantity, cost = study.quantity(name), study.metrics[0]
     if quantity.share:
         return Measure(quantity.label, quantity.unit, 100, percent=True)
@@ -106,16 +107,19 @@ def measure(study: StudyRecord, name: str = "cost") -> Measure:
     currency = study.currency
     if currency is None and is_sign(first := re.split("/| per ", cost.unit)[0]):
         currency = first  # a user's model, or a result from before currencies were recorded
+    factor, period = study.per_year, "a year"
+    if study.horizon:
+        factor, period = study.horizon[0], f"in {study.horizon[1]}"
     if currency is not None and _is_money(quantity, cost, currency):
-        if study.per_year:
-            return Measure(quantity.label, "a year", study.per_year, currency)
+        if factor:
+            return Measure(quantity.label, period, factor, currency)
         rest = cost.unit.removeprefix(currency).strip()
         if not rest or rest.startswith(("/", "per ")):
             return Measure(quantity.label, re.sub(r"^/\s*", "per ", rest), 1, currency)
-    elif study.per_year and per_time:
+    elif factor and per_time:
         rate = re.fullmatch(rf"(.*?)\s*(?:/|\bper )\s*{re.escape(per_time[1])}", quantity.unit)
         if rate:
-            return Measure(quantity.label, f"{rate[1]} a year".strip(), study.per_year)
+            return Measure(quantity.label, f"{rate[1]} {period}".strip(), factor)
     return Measure(quantity.label, quantity.unit)
 
 
@@ -148,4 +152,4 @@ def width(figure: Interval) -> float:
 
 
 def _is_exact(figure: Interval) -> bool:
-    return not 1e-7 * abs(figure.mean) < width(figure) < math.inf
+    return not 1e-12 * abs(figure.mean) < width(figure) < math.inf
