@@ -3,20 +3,18 @@ PYTHON ?= python3
 OUT ?= out
 # For `make results`: the wind farm's weather record. Without one, the stand-in is used.
 WEATHER ?=
-BENCHMARKS = kernels commands noise fronts searches seeds fleet logs uncertainty repyability_peer
+BENCHMARKS = kernels commands noise fronts searches seeds fleet logs uncertainty few_failures repyability_peer
 
-.PHONY: run test lint test-browser results benchmarks
+.PHONY: run test test-slow lint test-browser results benchmarks
 
 run: .venv/run/ready
-	@set -e; folder=$(OUT)/$$(date +%Y-%m-%d-%H%M%S); \
-	for study in fleet blade shm hydro; do \
-		printf '\n== %s ==\n' $$study; \
-		.venv/run/bin/optimaint optimize $$study --out "$$folder/$$study"; \
-	done; \
-	printf '\nThe figures and a report.html for each study are in %s\n' "$$folder"
+	@.venv/run/bin/python problems/papers.py $(OUT)/$$(date +%Y-%m-%d-%H%M%S)
 
 test: .venv/test/ready
 	.venv/test/bin/python -m pytest
+
+test-slow: .venv/test/ready
+	.venv/test/bin/python -m pytest -m slow
 
 lint: .venv/dev/ready
 	.venv/dev/bin/ruff check .
