@@ -21,6 +21,7 @@ def _owner(line):
     return re.sub(r"(\(.*| argument .*| --.*|\.\w+ is required)", "", line)
 
 
+@pytest.mark.slow
 def test_the_released_surface_is_whole():
     assert breaks(surface.released(), surface.surface()) == []
 

@@ -40,6 +40,7 @@ def numbers(text, start):
     return [float(number) for number in re.findall(r"\d+(?:\.\d+)?(?![\d%])", row)]
 
 
+@pytest.mark.slow
 def test_records_lead_to_a_study_an_optimum_and_a_front(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(FILES, tmp_path / "tutorial"))
     follow(TEXT, 6)
@@ -77,6 +78,7 @@ def best_age(part, downtime):
     return ages[np.argmin((planned * sound + failed * (1 - sound)) / sound.cumsum())]
 
 
+@pytest.mark.slow
 def test_work_orders_lead_to_a_fleet_policy(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(FILES, tmp_path / "tutorial"))
     follow(FLEET, 4)

@@ -142,7 +142,7 @@ def _spots(front: Front, drawn: Drawn) -> list[dict[str, Any]]:
             {
                 "left": f"{100 * x:.2f}",
                 "bottom": f"{100 * y:.2f}",
-                "width": f"{min(5, 130 * room):.2f}",  # never over a neighbour's centre
+                "width": f"{min(5, 100 * room):.2f}",  # never over a neighbour's
                 "decision": shorten(
                     decisions.in_words(front.study, point.decision), _LONGEST_TIP, placeholder="…"
                 ),

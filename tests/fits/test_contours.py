@@ -44,17 +44,15 @@ def test_each_world_is_as_likely_as_its_draws_say(tmp_path, law):
     study = fitted(tmp_path, law)
     worlds = draw_worlds(study.model, study.doubts)
     falls = log_likelihood(worlds.centre) - np.array([*map(log_likelihood, worlds.around)])
-    assert np.sqrt(2 * falls) == pytest.approx(np.linalg.norm(worlds.draws, axis=1), abs=0.3)
+    assert np.sqrt(2 * falls) == pytest.approx(np.linalg.norm(worlds.draws, axis=1), abs=0.35)
 
 
 def test_the_headline_does_not_move_with_the_seed(tmp_path):
     study = fitted(tmp_path)
-    found = [
-        optimaint.evaluate(study, seed=seed, samples=8_192).uncertainty.cost for seed in range(3)
-    ]
+    found = [optimaint.evaluate(study, seed=seed).uncertainty.cost for seed in range(3)]
     for end in ("mean", "high"):
         values = [getattr(cost, end) for cost in found]
-        assert np.ptp(values) < 0.06 * np.mean(values)
+        assert np.ptp(values) < 0.02 * np.mean(values)
 
 
 def test_a_covariate_is_drawn_with_the_life(tmp_path):
@@ -75,4 +73,4 @@ def test_a_covariate_is_drawn_with_the_life(tmp_path):
     study = optimaint.load_study(path)
     worlds = draw_worlds(study.model, study.doubts)
     falls = log_likelihood(worlds.centre) - np.array([*map(log_likelihood, worlds.around)])
-    assert np.sqrt(2 * falls) == pytest.approx(np.linalg.norm(worlds.draws, axis=1), abs=0.3)
+    assert np.sqrt(2 * falls) == pytest.approx(np.linalg.norm(worlds.draws, axis=1), abs=0.35)

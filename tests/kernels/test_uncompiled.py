@@ -66,6 +66,7 @@ def both(tmp_path_factory):
 
 
 @pytest.mark.parametrize("model", ["blade", "shm", "hydro", "fleet"])
+@pytest.mark.slow
 def test_a_model_gives_the_same_without_the_compiler(both, model):
     plain, compiled = (found[model] for found in both)
     assert compiled["cost"] > 0

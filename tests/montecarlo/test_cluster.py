@@ -20,6 +20,7 @@ def tasks_run(client):
     return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bits_also_when_a_worker_is_killed(cluster):
     local = optimize("hydro", **OPTIONS).to_dict()
     address = cluster.scheduler_address

@@ -30,6 +30,7 @@ def scores_in(path):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_search_resumes_to_the_same_result(command, stop):
     process = subprocess.Popen(
         [sys.executable, "-m", "optimaint", *SEARCH.split(), "--out", "run"],

@@ -108,6 +108,7 @@ def test_the_hour_of_the_day_is_worth_next_to_nothing():
     assert np.ptp(costs) < 0.006 * np.mean(costs)
 
 
+@pytest.mark.slow
 def test_a_front_starts_at_the_optimum():
     best, front = (run(shifts(), samples=256) for run in (optimaint.optimize, optimaint.pareto))
     assert (front.front[0].decision, front.front[0].metrics) == (best.decision, best.metrics)
@@ -139,6 +140,7 @@ count = {crew}
         ("shm --set campaigns=[1,1] bounds.t1=[2,4]", {}),
     ],
 )
+@pytest.mark.slow
 def test_every_option_that_a_message_suggests_runs(command, study, keys):
     Path("s.toml").write_text(STUDY.format(**{"top": "", "keys": "", "crew": 1} | keys))
     line = f"optimize {study} --samples 128 --json"

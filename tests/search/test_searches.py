@@ -46,6 +46,7 @@ def test_compare_says_when_it_is_a_tie():
 
 
 @pytest.mark.parametrize("name", QUICK)
+@pytest.mark.slow
 def test_a_front_has_well_spread_points_that_none_beats(name):
     result = pareto(name, samples=QUICK[name])
     values = np.array([[means(p)["cost"], means(p)[result.against]] for p in result.front])
@@ -55,6 +56,7 @@ def test_a_front_has_well_spread_points_that_none_beats(name):
     assert 0 < result.knee < len(values) - 1
 
 
+@pytest.mark.slow
 def test_a_front_against_a_metric_that_should_be_high():
     front = pareto("blade", against="availability", samples=128, settings={"horizon": 1_000}).front
     assert len(front) > 1

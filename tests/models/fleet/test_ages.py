@@ -90,6 +90,8 @@ def test_a_part_with_no_renewal_is_as_old_as_the_log_and_a_retired_one_is_gone(c
 
 def test_a_second_log_keeps_the_first_ones_ages_on_the_later_day(command):
     orders(), orders(name="belts.csv", part="belt", later=10), mine()
+    with Path("s.toml").open("a") as study:
+        study.write('[[components]]\nname = "belt"\nlife = 1\ncorrective = { cost = 5 }\n')
     command("fit hazard log.csv --study s.toml")
     said = command("fit hazard belts.csv --study s.toml")
     today, found = ages(24)

@@ -95,6 +95,7 @@ def test_simulation_and_exact_value_agree_and_no_rule_beats_the_bound(unit, poli
     assert_agrees(played.metrics["cost"], bound, slack=0.005 * bound + 0.1)
 
 
+@pytest.mark.slow
 def test_one_component_with_no_covariate_is_age_replacement():
     part = {"name": "part", "shape": 2.5, "scale": 1000, "corrective_cost": 5, "preventive_cost": 1}
     changes = {
@@ -121,6 +122,7 @@ def test_a_large_state_space_is_refused():
         optimize("hydro", settings={"components": many}, bound=True)
 
 
+@pytest.mark.slow
 def test_the_bound_and_the_simulation_of_its_policy():
     best = optimize("hydro", settings={"policy": "optimal"}, bound=True, samples=32_768)
     assert best.bound == approx(277.59, abs=0.005)
