@@ -4,7 +4,9 @@
 
 Both first have to agree on cost and availability. RePyability gets its fastest way to simulate:
 its compiled engine where that takes the system, no curve over time, no control variate, and the
-better of two batch sizes. Building its diagrams and compiling are not timed.
+best of its batch sizes. Building its diagrams and compiling are not timed. Ours are the public
+calls: `optimaint.evaluate` for one policy, with its intervals and checks, and a `StudyProblem`'s
+`evaluate` for a population.
 """
 
 import math
@@ -20,11 +22,16 @@ from repyability import RepairableRBD
 import optimaint
 from benchmarks.common import print_table
 from optimaint.models.fleet import FleetModel
-from optimaint.protocol import Streams
 
 QUICK = "--quick" in sys.argv
 HORIZON, DOWNTIME, AGE = 87_600, 500, 600
 POPULATION = np.geomspace(300, 1_200, 64).round()
+BATCHES = {  # RePyability's, by its engine and by whether it scores a population
+    ("numba", False): (256, 1_024, 4_096),
+    ("numba", True): (256, 1_024, 4_096),
+    ("python", False): (32, 128),
+    ("python", True): (8, 24),
+}
 SYSTEMS = {  # three pumps for ten years: how many are needed, the age kept, and the opportunity
     "Two out of three": (2, 0.0, None),
     "Two out of three, imperfect repair": (2, 0.5, None),
@@ -94,12 +101,12 @@ def agreement(name, model, diagram, engine):
 
 
 def our_run(model, ages):
-    policies = model.named(np.array([model.row({"pump.age": age}) for age in ages]))
-    size = model.effort().block
-    blocks = [Streams(size, (1, 0, n)) for n in range(max(1, 4_096 // (size * len(ages))))]
-    for streams in blocks:
-        model.simulate(policies, streams)
-    return len(ages) * size * len(blocks)
+    """Gives the number of histories. A population's policies are spread over the same ages."""
+    if len(ages) == 1:
+        return optimaint.evaluate(model, {"pump.age": AGE}, samples=4_096, jobs=1).run.samples
+    problem = optimaint.StudyProblem(model, samples=256, jobs=1)
+    problem.evaluate(np.linspace(0, 1, len(ages))[:, None])
+    return 256 * len(ages)
 
 
 def their_runs(diagrams, samples, engine):
@@ -112,7 +119,7 @@ def paces(model, system, ages, engine):
     """Each tool's best histories a CPU second. They take turns, so a busy spell hits both."""
     # RePyability takes one policy at a time, so every eighth stands for the population.
     diagrams = [theirs(*system, age) for age in ages[4::8] or ages]
-    sizes = (256, 1_024) if engine == "numba" else (8, 24) if len(ages) > 1 else (32, 128)
+    sizes = BATCHES[engine, len(ages) > 1]
     runs = [
         partial(our_run, model, ages),
         *(partial(their_runs, diagrams, n, engine) for n in sizes),

@@ -15,7 +15,16 @@ from pathlib import Path
 import polars
 from wombat import Simulation
 from wombat.core.library import DINWOODIE
+from wombat.windfarm import Windfarm
 
+
+def no_hourly_log(windfarm):
+    """Stands in for the process that writes each turbine's state in every hour."""
+    yield windfarm.env.timeout(0)
+
+
+assert hasattr(Windfarm, "_log_operations")
+Windfarm._log_operations = no_hourly_log
 folder, seed = Path(sys.argv[1]), int(sys.argv[2])
 library = shutil.copytree(DINWOODIE, folder / f"library-{seed}")  # it logs into its library
 

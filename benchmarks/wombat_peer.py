@@ -4,7 +4,7 @@
 
 PYTHON is the interpreter of an environment that has WOMBAT. This compares speed only: as shipped,
 that case lets failed turbines produce and takes no time to travel, so its results differ from ours.
-Both times are those of the events alone: no reading of files, setting up or converting of logs.
+Both times are those of the events alone: no reading of files, setting up, hourly log or metrics.
 """
 
 import json
