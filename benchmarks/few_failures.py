@@ -2,7 +2,7 @@
 
     python -m benchmarks.few_failures [LOGS]
 
-Each log is of parts in the field, at scattered ages, of which about one in thirty has failed. It is
+Each log is of parts in the field, at scattered ages, watched until one in 32 has failed. It is
 fitted into a study whose register holds the survivors, and `evaluate` gives the range of the
 expected failures in the next 300 hours. The profile likelihood's interval is worked out here, with
 none of the package's code.
@@ -35,12 +35,12 @@ corrective = {{cost = 1}}
 
 
 def field_record(rng, failures):
-    """The ages at failure, and those of the survivors. Logs with another count are drawn again."""
-    while True:
-        watched = rng.uniform(10, OLDEST, PARTS_FOR_A_FAILURE * failures).round()
-        lives = (SCALE * rng.weibull(SHAPE, len(watched))).round(1)
-        if abs((lives < watched).sum() - failures) <= 2 * failures**0.5 - 1.5:
-            return lives[lives < watched], watched[lives >= watched]
+    """The ages at failure, and those of the survivors, on the day of the last failure."""
+    parts = PARTS_FOR_A_FAILURE * failures
+    installed, lives = rng.uniform(0, OLDEST, parts), SCALE * rng.weibull(SHAPE, parts)
+    watched = np.sort(installed + lives)[failures - 1] - installed
+    has_failed = lives <= watched + 1e-6
+    return lives[has_failed].round(1), watched[~has_failed & (watched >= 1)].round()
 
 
 def expected(scale, shape, ages):

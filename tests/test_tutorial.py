@@ -81,7 +81,7 @@ def best_age(part, downtime):
 @pytest.mark.slow
 def test_work_orders_lead_to_a_fleet_policy(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(FILES, tmp_path / "tutorial"))
-    follow(FLEET, 4)
+    follow(FLEET, 5)
 
     fits, policy = (
         json.loads(Path(name, "result.json").read_text(encoding="utf-8"))
@@ -108,6 +108,12 @@ def test_work_orders_lead_to_a_fleet_policy(tmp_path, monkeypatch):
     ranges = [policy["uncertainty"][key] for key in ("cost", "saving")]
     yearly = [365 * ends[end] for ends in ranges for end in ("mean", "low", "high")]
     assert numbers(FLEET, "That costs") == pytest.approx(yearly, abs=3000)
+    plan, budget = (
+        json.loads(Path(name, "result.json").read_text("utf-8")) for name in ("plan", "budget")
+    )
+    assert plan["today"] == "2023-12-31" and plan["plan"][0]["overdue"] > 0
+    first, *later = (year["preventive"]["mean"] for year in budget["years"])
+    assert first > max(later)
 
 
 def test_the_files_are_what_the_scripts_make_and_say_that_they_are_synthetic(tmp_path, monkeypatch):
