@@ -11,7 +11,11 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec
 
-from optimaint.fits import bands, crack, hazard, inflow, pod, repairs, weather
+from optimaint.fits import inflow, weather
+from optimaint.fits.condition import bands
+from optimaint.fits.cracks import growth
+from optimaint.fits.detection import pod
+from optimaint.fits.lives import hazard, repairs
 from optimaint.fits.result import Fit
 from optimaint.study.catalogue import MODELS, fitting_step
 
@@ -50,7 +54,7 @@ def _file_name(path: Any) -> str:
 
 
 fit_bands = _for_models("bands", bands.fit_bands)
-fit_crack = _for_models("crack", crack.fit_crack)
+fit_crack = _for_models("crack", growth.fit_crack)
 fit_hazard = _for_models("hazard", hazard.fit_hazard)
 fit_inflow = _for_models("inflow", inflow.fit_inflow)
 fit_pod = _for_models("pod", pod.fit_pod)

@@ -25,10 +25,10 @@ from optimaint.results.records import (
     Optimum,
     Search,
 )
-from optimaint.search.curves import slices
 from optimaint.search.front import knee, non_dominated, trace_front
-from optimaint.search.rounding import NEEDED
 from optimaint.search.scoreboard import Limit, Scoreboard
+from optimaint.search.winner.curves import slices
+from optimaint.search.winner.rounding import NEEDED
 from optimaint.study.files import Source
 
 _METHODS = ("ga", "grid")

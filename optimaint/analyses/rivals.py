@@ -19,12 +19,12 @@ from optimaint.montecarlo.evaluator import Purpose, block_size
 from optimaint.montecarlo.tally import Tally
 from optimaint.protocol import Array, Model, abilities
 from optimaint.results.measures import Measure, measure
-from optimaint.search.bounds import look_beyond, unbounded
 from optimaint.search.cheapest import cheapest
 from optimaint.search.encoding import Encoding
-from optimaint.search.ga import evolve
-from optimaint.search.plan import Plan
+from optimaint.search.optimisers.ga import evolve
+from optimaint.search.quota import Plan
 from optimaint.search.scoreboard import Limit, Scoreboard
+from optimaint.search.winner.bounds import look_beyond, unbounded
 
 _OUTSIDE = 0.002  # the least savings worth a word, as shares of the cost
 _OTHER_FORM = 0.005

@@ -14,7 +14,7 @@ import numpy as np
 from optimaint.analyses.goals import metric_named
 from optimaint.analyses.run import Run
 from optimaint.analyses.searching import Found, find, finished
-from optimaint.analyses.spread import spread
+from optimaint.analyses.uncertainty.spread import spread
 from optimaint.base.errors import InfeasibleError, InputError
 from optimaint.base.text import listed
 from optimaint.protocol import Array, Metric, Model

@@ -13,7 +13,7 @@ from typing import Annotated, Any, TypedDict
 from pydantic import Field, field_validator
 
 from optimaint.analyses import goals
-from optimaint.analyses.uncertainty import with_uncertainty
+from optimaint.analyses.uncertainty.ranges import with_uncertainty
 from optimaint.base.errors import InputError
 from optimaint.base.version import __version__
 from optimaint.montecarlo.assessment import MOST_SAMPLES, REPORT_BLOCKS, Assessment, assess
@@ -26,7 +26,7 @@ from optimaint.protocol import Array, Model, Settings
 from optimaint.protocol.abilities import HasScope, HasTables, RunsToFailure, Warns
 from optimaint.results.records import Baseline, Evaluation, RunRecord
 from optimaint.search.checkpoint import Checkpoint, open_checkpoint
-from optimaint.search.plan import Plan, Progress, quiet
+from optimaint.search.quota import Plan, Progress, quiet
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.study.changes import plain
 from optimaint.study.files import Source, load_study

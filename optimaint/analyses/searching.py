@@ -8,12 +8,12 @@ import numpy as np
 from optimaint.analyses.run import Run
 from optimaint.protocol import Array, Decision, Model
 from optimaint.search.cheapest import cheapest
-from optimaint.search.ga import evolve
-from optimaint.search.grid import grid_rows, sweep_grid
-from optimaint.search.plan import Plan, Progress
+from optimaint.search.optimisers.ga import evolve
+from optimaint.search.optimisers.grid import grid_rows, sweep_grid
+from optimaint.search.quota import Plan, Progress
 from optimaint.search.race import require_feasible
-from optimaint.search.rounding import rounded
 from optimaint.search.scoreboard import Limit, Scoreboard
+from optimaint.search.winner.rounding import rounded
 from optimaint.study.changes import changed
 
 

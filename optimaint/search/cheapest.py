@@ -8,13 +8,13 @@ import numpy as np
 
 from optimaint.montecarlo.evaluator import block_size
 from optimaint.protocol import Array, Model
-from optimaint.search.bounds import is_clearly_better, look_beyond
 from optimaint.search.encoding import Encoding
-from optimaint.search.margin import close_margin
-from optimaint.search.plan import Plan
+from optimaint.search.quota import Plan
 from optimaint.search.race import race
 from optimaint.search.scoreboard import Scoreboard
-from optimaint.search.simplest import simplest
+from optimaint.search.winner.bounds import is_clearly_better, look_beyond
+from optimaint.search.winner.margin import close_margin
+from optimaint.search.winner.simplest import simplest
 
 Explore = Callable[[Plan, Model[Any], Array], Array]
 """Gives scored finalists within a model's bounds. It may start from the policies that it gets."""

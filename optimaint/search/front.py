@@ -10,12 +10,12 @@ from pymoo.optimize import minimize
 
 from optimaint.protocol import Array, Metric, Model, abilities
 from optimaint.search.encoding import Encoding
-from optimaint.search.ga import breeder, own_starts
-from optimaint.search.plan import Plan, Progress
+from optimaint.search.optimisers.ga import breeder, own_starts
 from optimaint.search.problem import SearchProblem, minimised
+from optimaint.search.quota import Plan, Progress
 from optimaint.search.race import require_feasible
-from optimaint.search.rounding import RoundEncoding
 from optimaint.search.scoreboard import Scoreboard, distinct
+from optimaint.search.winner.rounding import RoundEncoding
 
 _SIFTS = ((2, 144), (6, 108), (16, 84))  # multiples of the replications, and the policies kept
 _SETTLED = 0.002  # of the front's range

@@ -7,7 +7,7 @@ import numpy as np
 from optimaint.base.errors import InfeasibleError
 from optimaint.base.text import number
 from optimaint.protocol import Array
-from optimaint.search.plan import Plan
+from optimaint.search.quota import Plan
 from optimaint.search.scoreboard import CAUTION, Scoreboard
 
 _FIELD = 24

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from optimaint.models.blade import BladeModel
 from optimaint.models.fleet import FleetModel
-from optimaint.models.fleet.builtin import built_in
+from optimaint.models.fleet.settings.examples import built_in
 from optimaint.models.hydro import HydroModel
 from optimaint.models.shm import MonitoringModel
 from optimaint.models.shm.settings import CASE_II
@@ -25,6 +24,7 @@ BUILT_IN: dict[str, dict[str, Any]] = {
     "fleet": built_in("fleet"),
     "windfarm": built_in("windfarm"),
 }
+_FITTING = {"blade": "fitted", "shm": "fitted", "hydro": "fitted", "fleet": "importing.fits"}
 
 
 def default_settings(model: str) -> dict[str, Any]:
@@ -32,9 +32,10 @@ def default_settings(model: str) -> dict[str, Any]:
 
 
 def fitting_step(model: str, step: str) -> Callable[..., Any] | None:
-    """A function in a built-in model's `fitted.py`, which loads only when there is a fit."""
-    home = f"optimaint.models.{model}.fitted"
-    return getattr(import_module(home), step, None) if model in MODELS and find_spec(home) else None
+    """A function by which a built-in model takes up a fit. It loads only when there is one."""
+    if model not in _FITTING:
+        return None
+    return getattr(import_module(f"optimaint.models.{model}.{_FITTING[model]}"), step, None)
 
 
 def model_class(name: str) -> type[Model[Any]] | None:

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from optimaint.fits.empirical import misfit, nonparametric
-from optimaint.fits.likelihood import NoMaximumError, fit_law
+from optimaint.fits.lives.empirical import misfit, nonparametric
+from optimaint.fits.lives.likelihood import NoMaximumError, fit_law
 from optimaint.laws import LAWS, Exponential, Gamma, Gompertz, Lognormal, Weibull
 from tests.fits.samples import censored, exposure, mixed
 

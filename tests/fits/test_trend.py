@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from optimaint.fits.mean_count import mean_count
-from optimaint.fits.trend import laplace, trend_json
+from optimaint.fits.lives.mean_count import mean_count
+from optimaint.fits.lives.trend import laplace, trend_json
 from tests.fits.samples import recurrences
 
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from optimaint.kernels.jit import kernel
+from optimaint.kernels.laws import age_at, cumulative_hazard, encode
 from optimaint.laws import Exponential, Gamma, Gompertz, Lognormal, Weibull
-from optimaint.laws.compiled import age_at, cumulative_hazard, encode
 
 CASES = [
     (Weibull(900, 2.6), stats.weibull_min(2.6, scale=900)),

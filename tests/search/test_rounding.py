@@ -12,7 +12,7 @@ from scipy import integrate, optimize
 
 import optimaint
 from optimaint.models.fleet import FleetModel
-from optimaint.search.rounding import RoundEncoding
+from optimaint.search.winner.rounding import RoundEncoding
 
 
 def belt(scale=500.0, top=(), **keys):

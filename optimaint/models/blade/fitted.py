@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from optimaint.fits.jackknife import known_part
+from optimaint.fits.cracks.jackknife import known_part
 from optimaint.fits.result import Editable, Fit, Joint, Proposal, rounded
 from optimaint.tables.words import option
 

@@ -11,20 +11,23 @@ import numpy as np
 from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Drawing, Exhibit
 from optimaint.base.text import rough
-from optimaint.models.fleet import advice, budget, builtin, exact, metrics, words
-from optimaint.models.fleet.chances import Chances
-from optimaint.models.fleet.decisions import Menu, fewest, without_prevention
-from optimaint.models.fleet.equipment import MOST_PARTS
-from optimaint.models.fleet.figures import draw_risks, planned
-from optimaint.models.fleet.kernel import layout
-from optimaint.models.fleet.policy import Plan, resolve
-from optimaint.models.fleet.register import with_register_read
-from optimaint.models.fleet.round_times import decimal_steps, time_steps
-from optimaint.models.fleet.settings import FleetSettings
-from optimaint.models.fleet.simulation import Simulator
-from optimaint.models.fleet.timing import MOST_EVENTS, Pace, Timing
-from optimaint.models.fleet.unused import unused
-from optimaint.models.fleet.weather import with_weather_read
+from optimaint.models.fleet.describing import metrics, sentences
+from optimaint.models.fleet.describing.risk_curves import draw_risks, planned
+from optimaint.models.fleet.describing.unused import unused
+from optimaint.models.fleet.exact import long_run
+from optimaint.models.fleet.importing.register import with_register_read
+from optimaint.models.fleet.planning import budget, plan
+from optimaint.models.fleet.policy.menu import Menu, fewest, without_prevention
+from optimaint.models.fleet.policy.policy import Plan, resolve
+from optimaint.models.fleet.policy.rounding import decimal_steps, time_steps
+from optimaint.models.fleet.settings import examples
+from optimaint.models.fleet.settings.equipment import MOST_PARTS
+from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.weather import with_weather_read
+from optimaint.models.fleet.simulation.simulator import Simulator
+from optimaint.models.fleet.simulation.state import layout
+from optimaint.models.fleet.simulation.unseen import Chances
+from optimaint.models.fleet.sizing.sizer import MOST_EVENTS, Pace, Timing
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
 from optimaint.protocol.abilities import Event, Step
@@ -54,7 +57,7 @@ class FleetModel(AssumingModel[FleetSettings]):
 
     @classmethod
     def template(cls, name: str) -> str | None:
-        return builtin.template(name)
+        return examples.template(name)
 
     @cached_property
     def menu(self) -> Menu:
@@ -227,10 +230,10 @@ class FleetModel(AssumingModel[FleetSettings]):
         }
 
     def exact(self, policy: Mapping[str, float]) -> dict[str, float]:
-        return self.filled(exact.exact(self.settings, policy))
+        return self.filled(long_run.exact(self.settings, policy))
 
     def schedule(self, policy: Mapping[str, float], state: Mapping[str, Any], name: str) -> Exhibit:
-        return advice.advise(self.settings, policy, state, name)
+        return plan.advise(self.settings, policy, state, name)
 
     def simulated_profile(
         self, policy: Mapping[str, float], worlds: Sequence[Any], seed: int, samples: int | None
@@ -243,7 +246,9 @@ class FleetModel(AssumingModel[FleetSettings]):
     def short_horizon(self) -> tuple[float, str] | None:
         settings = self.settings
         if settings.horizon and settings.year and settings.horizon < settings.year * (1 - 1e-9):
-            return settings.horizon, words.spoken_time(settings.horizon, settings).split(" (")[0]
+            return settings.horizon, sentences.spoken_time(settings.horizon, settings).split(" (")[
+                0
+            ]
         return None
 
     def steps(self, name: str, value: float) -> list[Step]:
@@ -278,16 +283,16 @@ class FleetModel(AssumingModel[FleetSettings]):
         return "horizon", float(f"{longer:.1g}")
 
     def describe(self, choices: Choices) -> str:
-        return words.describe(self.settings, self.plan(choices))
+        return sentences.describe(self.settings, self.plan(choices))
 
     def scope(self) -> list[str]:
-        return words.scope(self.settings)
+        return sentences.scope(self.settings)
 
     def remarks(self, choices: Choices, metrics: Mapping[str, float]) -> list[str]:
-        return words.remarks(self.settings, self.plan(choices))
+        return sentences.remarks(self.settings, self.plan(choices))
 
     def warnings(self, choices: Choices, metrics: Mapping[str, float]) -> list[str]:
-        return words.warnings(self.settings, self.plan(choices), metrics)
+        return sentences.warnings(self.settings, self.plan(choices), metrics)
 
     def figures(self, choices: Choices) -> dict[str, Drawing]:
         plan = self.plan(choices)
@@ -298,10 +303,10 @@ class FleetModel(AssumingModel[FleetSettings]):
         )
 
     def assumptions(self) -> list[str]:
-        return words.assumptions(self.settings)
+        return sentences.assumptions(self.settings)
 
     def caveats(self) -> list[str]:
-        return words.caveats(self.settings) + builtin.made_up(self.settings)
+        return sentences.caveats(self.settings) + examples.made_up(self.settings)
 
 
 def _two_to(about: float, least: int, most: int) -> int:

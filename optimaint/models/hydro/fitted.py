@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimaint.fits.lives import joint
+from optimaint.fits.lives.verdict import joint
 from optimaint.fits.result import Editable, Fit, Joint, Proposal, rounded
 from optimaint.models.hydro.site import FLOW_SOURCES, READER_OPTIONS
 from optimaint.tables.words import option

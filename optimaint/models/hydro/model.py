@@ -11,16 +11,17 @@ import numpy as np
 from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Drawing, Exhibit, Table
 from optimaint.base.text import counted, listed
-from optimaint.models.hydro import budget, crew, thresholds
-from optimaint.models.hydro.advice import HydroState, advise
-from optimaint.models.hydro.exact import profile
-from optimaint.models.hydro.figures import draw_thresholds
+from optimaint.models.hydro import thresholds
+from optimaint.models.hydro.exact.optimal import solve
+from optimaint.models.hydro.exact.propagation import profile
 from optimaint.models.hydro.gauge import with_flows_marked, with_flows_read
 from optimaint.models.hydro.kernel import Counts
 from optimaint.models.hydro.lives import rough_life
-from optimaint.models.hydro.months import by_month
-from optimaint.models.hydro.optimal import solve
-from optimaint.models.hydro.playback import Playback
+from optimaint.models.hydro.planning import budget, crew
+from optimaint.models.hydro.planning.advice import HydroState, advise
+from optimaint.models.hydro.planning.figures import draw_thresholds
+from optimaint.models.hydro.planning.months import by_month
+from optimaint.models.hydro.planning.playback import Playback
 from optimaint.models.hydro.settings import MOST_CELLS, MOST_PERIODS, HydroSettings
 from optimaint.models.hydro.simulation import Simulator
 from optimaint.models.hydro.site import STAND_IN_FLOWS, STAND_IN_TAIL_WATER

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from optimaint.fits.jackknife import known_part
+from optimaint.fits.cracks.jackknife import known_part
 from optimaint.fits.result import Editable, Fit, Joint, Proposal, rounded
 from optimaint.tables.units import DAYS
 from optimaint.tables.words import option

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import optimaint
-from optimaint.models.fleet.standin import stand_in_years
+from optimaint.models.fleet.settings.stand_in import stand_in_years
 
 
 @pytest.mark.parametrize("name", ["fleet", "windfarm"])

@@ -7,7 +7,7 @@ import pytest
 
 from optimaint.base.errors import InputError
 from optimaint.models.fleet import FleetModel
-from optimaint.models.fleet.weather import pack
+from optimaint.models.fleet.settings.weather import pack
 from optimaint.protocol import Streams
 from tests.reference.fleet import History
 

@@ -8,7 +8,7 @@ from scipy import integrate, special
 
 import optimaint
 from optimaint.models.fleet import FleetModel
-from optimaint.models.fleet.weather import pack
+from optimaint.models.fleet.settings.weather import pack
 from optimaint.protocol import Streams
 
 WEIBULL = {"law": "weibull", "scale": 80, "shape": 3}

@@ -6,8 +6,8 @@ import pytest
 import optimaint
 from optimaint.base.errors import InputError
 from optimaint.models.fleet import FleetModel
-from optimaint.models.fleet.settings import FleetSettings
-from optimaint.models.fleet.weather import pack, unpack
+from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.weather import pack, unpack
 
 LIFE = {"law": "weibull", "scale": "2 years", "shape": 2}
 STATES = {"period": "6 months", "transitions": [[0.5, 0.5, 0], [0, 0.5, 0.5], [0, 0, 1]]}

@@ -1,0 +1,1 @@
+"""Bands of condition, and the moves between them."""

@@ -1,0 +1,1 @@
+"""Life laws, and the trend of repaired items."""

@@ -1,0 +1,104 @@
+"""A life law, with covariates, from any kind of maintenance record."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optimaint.base.errors import InputError, suggest
+from optimaint.fits.condition.banding import band_of, check_edges, wear_of
+from optimaint.fits.lives.components import fit_each
+from optimaint.fits.lives.summary import describe
+from optimaint.fits.result import Fit
+from optimaint.laws import LAWS
+from optimaint.records.maintenance.observations import Options
+from optimaint.records.maintenance.reader import read_components, read_record
+from optimaint.tables.table import DataTable, Floats
+from optimaint.tables.words import option
+
+
+def fit_hazard(
+    path: Path | str,
+    *,
+    time: str | None = None,
+    event: str | None = None,
+    entry: str | None = None,
+    item: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    failure: str | Sequence[str] | None = None,
+    suspension: str | Sequence[str] | None = None,
+    events_file: Path | str | None = None,
+    layout: str | None = None,
+    covariate_timing: str = "start",
+    bands: Sequence[float] | None = None,
+    time_unit: str | None = None,
+    component: str | None = None,
+    where: str | Sequence[str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    law: str = "weibull",
+    each_component: bool = False,
+    as_new: float | None = None,
+    since: Any = None,
+    until: Any = None,
+    ignore: str | Sequence[str] | None = None,
+    installed: str | None = None,
+    end: str | None = None,
+    last_sound: str | None = None,
+    count: str | None = None,
+    duration: str | None = None,
+    cost: str | None = None,
+    component_column: str | None = None,
+) -> Fit:
+    """Fit a life law by maximum likelihood, with any censoring, late entry and covariates.
+
+    `law` is weibull, exponential, lognormal, gamma, gompertz, or best by AICc. `each_component`
+    fits all the components of a log, each on its own. With `bands`, a lone covariate is replaced by
+    the lower edge of its band, as a study with bands sees it; `as_new` is as for `fit_bands`. The
+    other options say how to read the file: see the command's help. An empty list of `covariates`
+    means none. `data` is in the file's unit of time, and the settings are in each model's.
+    """
+    given = locals()
+    options = Options(**{field.name: given[field.name] for field in fields(Options)})
+    if (law := str(law).lower()) not in (*LAWS, "best"):
+        raise InputError(f"{option('law')} cannot be '{law}'. {suggest(law, [*LAWS, 'best'])}")
+    if each_component and component is None:
+        if bands is not None or as_new:
+            raise InputError(f"Bands are for one component. Name it with {option('component')}.")
+        records = read_components(path, options)
+        if len(records) > 1:
+            return fit_each(records, law)
+        ((name, record),) = records.items()
+        if isinstance(record, InputError):
+            raise record
+        component = name or None
+    else:
+        record = read_record(path, options, partial(_recoded, bands, as_new))
+    edges = check_edges(bands) if bands is not None and len(record.covariates) == 1 else None
+    return describe(record, law, record.component and component, edges)
+
+
+def _recoded(
+    bands: Sequence[float] | None, as_new: float | None, table: DataTable, values: dict[str, Floats]
+) -> dict[str, Floats]:
+    """A lone covariate, as a study with bands sees it."""
+    if len(values) != 1:
+        if as_new:
+            raise table.fail(f"{option('as_new')} needs one covariate. See {option('covariate')}.")
+        return values
+    ((name, readings),) = values.items()
+    readings = wear_of(table, name, readings, as_new)
+    if bands is None:
+        return {name: readings}
+    edges = check_edges(bands)
+    band = band_of(table, name, readings, edges)
+    table.account.remark(
+        f"Each reading counts as the lower edge of its band "
+        f"({', '.join(f'{edge:g}' for edge in edges)}), as in a study."
+    )
+    return {name: np.where(band < 0, np.nan, np.take(edges, band))}

@@ -1,0 +1,1 @@
+"""The metrics, sentences, warnings and figures of a result."""

@@ -1,0 +1,1 @@
+"""The metrics without simulation, by renewal theory and small chains."""

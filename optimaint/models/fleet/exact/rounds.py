@@ -1,0 +1,266 @@
+"""One part that is inspected or replaced in rounds of the calendar: a small Markov chain.
+
+All that matters about a new part is how long before the next round it starts. The time between two
+rounds is cut into cells, and the chain moves from the cell of one renewal to that of the next.
+The error falls with the square of a cell's width, so cells are halved until the answer settles.
+
+Time is counted from the end of an inspection, since the part does not age during one. A part that
+is renewed while the others are being inspected starts in a cell below zero. A discount is applied
+in two steps: by each round that passes, and at the end by the place between two rounds.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from optimaint.laws import Law
+from optimaint.models.fleet.exact.quadrature import (
+    Time,
+    annuity,
+    discounted_length,
+    landmarks,
+    lived,
+    outcomes,
+)
+from optimaint.models.fleet.exact.renewal import Part, Rates
+from optimaint.protocol import Array
+
+_TOLERANCES = {32: 0, 64: 0, 128: 1e-4, 256: 2e-4, 512: 5e-4, 1024: 5e-4}
+"""By the number of cells: how much the last halving may change a rate."""
+_NEAR_ROUNDS = 32  # later ones are summed as an integral, if the law is smooth over one round
+_MOST_ROUNDS = 2_000
+_SHARES = np.isin(Rates._fields, ("down", "undetected"))
+
+
+class Unsettled(ArithmeticError):
+    """The chain cannot give this policy to the accuracy that an exact answer must have."""
+
+
+class Stage(NamedTuple):
+    """A time of a part's life, by the cell in which it begins."""
+
+    ends: Array
+    """The chance to run its course and end in each cell."""
+    rounds: Array
+    """The rounds that it meets."""
+
+
+class Work(NamedTuple):
+    """A job that a round raises."""
+
+    ends: Array
+    """The chance that it ends in each cell."""
+    missed: float
+    """The rounds that pass meanwhile."""
+    late: float
+    """The chance that any does."""
+    runs_on: float
+    """The chance that it ends just as a round begins, which then needs no set-up."""
+
+
+def by_rounds(part: Part, interval: float, first: float, replaces: bool, rate: float) -> Rates:
+    """A round `replaces` the part, or else inspects it. `first` is at most one interval."""
+    coarse = answer = np.full(len(Rates._fields), np.nan)
+    for cells, tolerance in _TOLERANCES.items():
+        rates = Chain(part, interval, replaces, rate, cells).rates(first)
+        fine = np.array(rates)
+        before, answer, coarse = answer, fine + (fine - coarse) / 3, fine  # Richardson
+        # What is small beside the renewals, or the time, need not have as many digits of its own.
+        floor = np.where(_SHARES, 1e-3, 0.03 * (rates.corrective + rates.preventive))
+        change = (abs(answer - before) / np.maximum(abs(answer), floor)).max()
+        if change < tolerance:
+            return Rates(*np.where(answer > 1e-12 * floor, answer, 0).tolist())  # not rounding
+    raise Unsettled
+
+
+@dataclass(frozen=True)
+class Chain:
+    part: Part
+    interval: float
+    replaces: bool
+    rate: float
+    about: int
+    """About this many cells make an interval."""
+
+    @cached_property
+    def pause(self) -> float:
+        return 0.0 if self.replaces else self.part.inspection
+
+    @cached_property
+    def count(self) -> int:
+        """The cells from the end of an inspection to the next round."""
+        return self.about // 32 * max(1, round(32 * (1 - self.pause / self.interval)))
+
+    @cached_property
+    def width(self) -> float:
+        return (self.interval - self.pause) / self.count
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        return np.arange(-math.ceil(self.pause / self.width), self.count)
+
+    @cached_property
+    def discount(self) -> float:
+        """Over one interval."""
+        return math.exp(-self.rate * self.interval)
+
+    def rates(self, first: float) -> Rates:
+        part, rate, discount = self.part, self.rate, self.discount
+        finds = 1.0 if self.replaces else part.detection
+        sound = self.stage(part.life, float(self.replaces))
+        fails, met, caught = sound.ends, sound.rounds, sound.rounds * self.replaces
+        if part.delay:
+            defect = self.stage(part.delay, finds)
+            with_defect = sound.ends @ defect.rounds
+            fails, met, caught = (
+                fails @ defect.ends,
+                met + with_defect,
+                caught + finds * with_defect,
+            )
+
+        planned = self.after_round(part.preventive)
+        moves, rounds = np.outer(caught, planned.ends), met + caught * planned.missed
+        shared_visits = caught * planned.runs_on
+        if part.hidden:
+            met_failed = fails.sum(axis=1) * discount / (1 - discount * (1 - finds))
+            repair = self.after_round(part.corrective)
+            moves += np.outer(finds * met_failed, repair.ends)
+            rounds += met_failed * (1 + finds * repair.missed)
+            shared_visits += finds * met_failed * repair.runs_on
+        else:
+            met_failed = np.zeros(len(met))
+            repaired, skipped = self.after_failure(part.corrective)
+            moves += fails @ repaired
+            rounds += fails @ skipped
+
+        renewals = self.renewals(moves, rounds, first)
+        since_round = self.pause + (self.cells + 0.5) * self.width
+        failing = renewals @ fails * np.exp(-rate * since_round)
+        failures, met_failed, met = failing.sum(), renewals @ met_failed, renewals @ met
+        after_pause = math.exp(-rate * self.pause)
+        preventive = float(renewals @ caught) * after_pause
+        corrective = finds * met_failed * after_pause if part.hidden else failures
+        undetected = part.hidden * failing @ annuity(self.interval - since_round, rate)
+        undetected += (1 - finds) * met_failed * annuity(self.interval, rate)
+        undetected += finds * met_failed * annuity(self.pause, rate)
+        work = (
+            preventive * discounted_length(part.preventive, rate)
+            + corrective * discounted_length(part.corrective, rate)
+            + met * annuity(self.pause, rate)
+        )
+        return Rates(
+            failures=failures,
+            corrective=corrective,
+            preventive=preventive,
+            inspections=0.0 if self.replaces else met + met_failed,
+            visits=met + (met_failed if part.hidden else failures) - renewals @ shared_visits,
+            down=undetected + work,
+            undetected=undetected,
+            raised=met + met_failed,
+            late=float(renewals @ caught) * planned.late * self.replaces,
+        )
+
+    def renewals(self, moves: Array, rounds: Array, first: float) -> Array:
+        """The renewals in each cell and time unit."""
+        balance = np.eye(len(moves)) - moves.T
+        if self.rate:
+            head_start = self.interval - first
+            start = self.placed(np.array([head_start]), np.exp([self.rate * head_start]))
+            return self.rate * np.linalg.solve(balance, start)
+        shares = np.linalg.solve(balance + 1, np.ones(len(moves)))  # stationary, and sums to 1
+        return shares / (shares @ rounds * self.interval)
+
+    def stage(self, time: Time, cut: float) -> Stage:
+        """A stage of the length `time`, which each round cuts short with the chance `cut`."""
+        count, cells = self.count, self.cells
+        carried = self.discount * (1 - cut)
+        near, whole = self._near_rounds(time, carried)
+        # The chance to go on for at least 0, 1, 2… cells, from anywhere in a cell.
+        edges = self.width * np.arange((near + 1) * count + len(cells) + 1)
+        lasts = np.append(1, lived(time, edges) / self.width)
+        steps = -np.diff(lasts)
+        later = np.arange(1, near + 1)
+        offsets = np.arange(1 - len(cells), len(cells))
+        wrapped = carried**later @ steps[(count * later[:, None] + offsets).clip(0)]
+        ahead = cells - cells[:, None]
+        ends = steps[ahead.clip(0)] * (ahead >= 0) + wrapped[ahead - offsets[0]] * (cells >= 0)
+        rounds = carried ** (later - 1) @ lasts[count * later[:, None] - cells]
+        if not whole:
+            beyond = count * (near + 1) - cells
+            far_rounds = self._far_rounds(time, carried, near)
+            share = carried**near * lasts[beyond] - (1 - carried) * far_rounds
+            # What ends that late is spread along a line, whose slope follows from its first value.
+            opening = carried ** (near + 1) * count * (steps[beyond - 1] + steps[beyond]) / 2
+            slope = 2 * ((1 - carried) * share - opening) / (1 + carried)
+            along = (cells + 0.5) / count - 0.5
+            ends += (share[:, None] + slope[:, None] * along) * (cells >= 0) / count
+            rounds += far_rounds
+        return Stage(ends, self.discount * rounds)
+
+    def _near_rounds(self, time: Time, carried: float) -> tuple[int, bool]:
+        """How many rounds to follow one by one, and whether that is all of them."""
+        needed = landmarks(time)[-1] / (self.count * self.width) + 1
+        if carried < 1:
+            needed = min(needed, 1 - 30 / math.log(carried) if carried else 1)
+        enough = math.inf
+        if isinstance(time, Law):
+            low, high = time.quantile(np.array([0.16, 0.84]))
+            enough = max(_NEAR_ROUNDS, 6 * high / (high - low))
+        if min(needed, enough) > _MOST_ROUNDS:
+            raise Unsettled
+        return math.ceil(min(needed, enough)), needed <= enough
+
+    def _far_rounds(self, time: Time, carried: float, near: int) -> Array:
+        """The rounds met after the `near` ones, each sum taken as an integral about its terms."""
+        period = self.count * self.width
+        fading = -math.log(carried) / period
+        starts = (near + 0.5) * period - (self.cells[::-1] + 0.5) * self.width
+        edges = np.append(starts, starts[-1] + landmarks(time)[-1])
+        rest = lived(time, edges, fading)[::-1].cumsum()
+        return carried ** (near - 0.5) * np.exp(fading * (starts[::-1] - starts[0])) * rest / period
+
+    def after_round(self, duration: Time) -> Work:
+        lengths, chances = self._lengths(duration, self.pause)
+        ends = self.pause + lengths
+        missed = (np.ceil(ends / self.interval - 1e-10) - 1).clip(0)
+        since_round, weights = ends - missed * self.interval, chances * self.discount**missed
+        return Work(
+            ends=self.placed(since_round, weights),
+            missed=float(chances @ missed),
+            late=float(chances @ (missed > 0)),
+            runs_on=float(weights @ (since_round > self.interval * (1 - 1e-10))) * self.discount,
+        )
+
+    def after_failure(self, duration: Time) -> tuple[Array, Array]:
+        """From the cell of a failure: where its repair ends, and the rounds that it misses."""
+        size = len(self.cells)
+        lengths, chances = self._lengths(duration, 0.0)
+        missed, rest = np.divmod(lengths, self.interval)
+        shifts = _shared_out(rest / self.width, chances * self.discount**missed, size + 2)
+        spread = np.zeros((size, 2 * size + 2))
+        rows = np.arange(size)[:, None]
+        spread[rows, rows + np.arange(size + 2)] = shifts
+        # Past the next round it lands from the start of the inspection on, which is off the grid.
+        past, off_grid = spread[:, size:], -self.cells[0] - self.pause / self.width
+        landed = (1 - off_grid) * past + off_grid * np.roll(past, 1, axis=1)
+        landed[:, size - 1] += landed[:, size:].sum(axis=1)
+        ends = spread[:, :size] + self.discount * landed[:, :size]
+        return ends, chances @ missed + past.sum(axis=1)
+
+    def placed(self, since_round: Array, weights: Array) -> Array:
+        """Renewals at given times, shared between the two nearest cells so as to keep the mean."""
+        places = (since_round - self.pause) / self.width - 0.5 - self.cells[0]
+        return _shared_out(places, weights, len(self.cells))
+
+    def _lengths(self, duration: Time, begun: float) -> tuple[Array, Array]:
+        lengths, chances = outcomes(duration, knots=self.interval * np.arange(1, 65) - begun)
+        return lengths, chances / chances.sum()
+
+
+def _shared_out(places: Array, weights: Array, size: int) -> np.ndarray:
+    below = np.floor(places).clip(0, size - 2).astype(int)
+    above = (places - below) * weights
+    return np.bincount(below, weights - above, size) + np.bincount(below + 1, above, size)

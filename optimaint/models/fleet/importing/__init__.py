@@ -1,0 +1,1 @@
+"""From registers, fits and weather files to settings."""

@@ -1,1 +1,0 @@
-"""The rules of a fleet, compiled once for all studies. `history` has the main loop."""

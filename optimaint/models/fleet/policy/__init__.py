@@ -1,0 +1,1 @@
+"""The decisions, their ranges, and one policy."""

@@ -1,0 +1,306 @@
+"""What a fleet's policy consists of, and the range in which each decision is searched.
+
+Every decision that the tasks allow has a column, so that a user may try any policy. One that the
+study fixes, or that the search has no use for, is `implied`.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from optimaint.base.errors import InputError, suggest
+from optimaint.base.text import listed
+from optimaint.models.fleet.policy.policy import (
+    COMPONENT_KEYS,
+    OPTIONAL_KEYS,
+    Plan,
+    given_keys,
+    keys_of,
+    open_policies,
+    possible,
+)
+from optimaint.models.fleet.settings.equipment import MOST_PARTS, Choice, Component
+from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.times import ends, in_unit, mean_of
+from optimaint.models.fleet.sizing.guesses import Scales
+from optimaint.protocol import Choices, Decision, Policies
+
+_TIMES = ("age", "interval", "first", "length")
+
+
+class Menu:
+    """The decisions of one study."""
+
+    def __init__(self, settings: FleetSettings) -> None:
+        self.settings = settings
+        self.decisions: dict[str, Decision] = {}
+        self.fixed: dict[str, float] = {}
+        """The values that the study gives."""
+        self.searched: dict[str, tuple[str, ...]] = {}
+        """By component: the policies among which the search chooses."""
+        self.guesses: dict[str, float] = {}
+        for component in settings.components:
+            self._add_component(Scales(settings, component))
+        for resource in settings.resources:
+            name = resource.name
+            self._add(Decision(f"{name}.count", 0, 0, label=f"Number of {name}"), resource.count)
+            if charter := resource.charter:
+                calling = Decision(f"{name}.call_at", 1, 1, label=f"Call {name} at", unit="jobs")
+                most = max(settings.most_jobs(name), ends(charter.call_at)[0])
+                low, high = ends(charter.call_at)
+                ranged = isinstance(charter.call_at, tuple)
+                self._add(calling, (int(low), int(min(high, most))) if ranged else charter.call_at)
+                label, unit = f"Keep {name} for", settings.time_unit
+                keeping = Decision(f"{name}.length", 1, 1, label=label, unit=unit, log=True)
+                self._add(keeping, charter.length)
+        for spare in settings.spares:
+            self._add(
+                Decision(f"{spare.name}.stock", 0, 0, label=f"Stock of {spare.name}"), spare.stock
+            )
+
+    def _add(self, decision: Decision, given: Choice | None, searched: bool = True) -> None:
+        name = decision.name
+        if given is not None:
+            low, high = ends(given)
+            whole = decision.integer or isinstance(low, int)
+            decision = replace(decision, low=low, high=high, given=True, integer=whole)
+            decision = replace(decision, reach=self._reach(decision))
+            if not isinstance(given, tuple):
+                self.fixed[name], searched = given, False
+            if not low <= self.guesses.get(name, math.nan) <= high:
+                self.guesses[name] = float(decision.from_unit(np.array([0.5]))[0])
+        if not searched:
+            decision = replace(decision, high=decision.low, implied=True, reach=None)
+        self.decisions[name] = decision
+
+    def _reach(self, decision: Decision) -> tuple[float, float]:
+        """How far past the user's own range a search may look, to say what that range costs."""
+        (owner, _, key), low, high = decision.name.rpartition("."), decision.low, decision.high
+        least, most = (
+            {
+                "count": (max(low // 4, 1), min(4 * high, MOST_PARTS)),
+                "stock": (0, min(4 * high + 4, MOST_PARTS)),
+                "call_at": (1, min(4 * high, self.settings.most_jobs(owner))),
+                "length": (low / 4, 4 * high),
+                "opportunity": (0.01, 1),
+                "first": (0, high),
+            }.get(key)
+            or decision.reach
+            or (low, high)
+        )
+        return min(least, low), max(most, high)
+
+    def _add_component(self, scales: Scales) -> None:
+        component, options = scales.component, possible(scales.component)
+        searched = self.searched[component.name] = searched_policies(scales)
+        name, places = f"{component.name}.policy", [options.index(p) for p in searched]
+        label = f"Policy for {component.name}"
+        choice = Decision(
+            name, min(places), max(places), label=label, integer=True, options=options
+        )
+        if len(open_policies(component)) == 1:
+            choice, self.fixed[name] = replace(choice, implied=True), places[0]
+        self.decisions[name] = choice
+        for key in COMPONENT_KEYS:
+            if any(key in keys_of(component, policy) for policy in options):
+                given = getattr(component, key)
+                used = any(key in keys_of(component, policy) for policy in searched)
+                decision, guess = _default(scales, key, searched)
+                self.guesses[decision.name] = guess
+                self._add(decision, given, used and (given is not None or key not in OPTIONAL_KEYS))
+
+    def arrange(self, policies: Policies) -> Policies:
+        """Blank what a policy does not use, and give each resource enough for its largest job."""
+        arranged = dict(policies)
+        for component in self.settings.components:
+            options, name = possible(component), f"{component.name}.policy"
+            places = np.array([options.index(policy) for policy in self.searched[component.name]])
+            chosen = arranged[name] = places[
+                np.abs(policies[name][:, None] - places).argmin(axis=1)
+            ]
+            for key in COMPONENT_KEYS:
+                if (name := f"{component.name}.{key}") in policies:
+                    used = np.array([key in keys_of(component, policy) for policy in options])
+                    used &= key not in OPTIONAL_KEYS or getattr(component, key) is not None
+                    arranged[name] = np.where(used[chosen], policies[name], np.nan)
+            arranged[f"{component.name}.policy"] = chosen.astype(float)
+            for resource in self.settings.resources:
+                least = np.array(
+                    [fewest(self.settings, component, p, resource.name) for p in options]
+                )
+                name = f"{resource.name}.count"
+                arranged[name] = np.maximum(arranged[name], least[chosen])
+        return arranged
+
+    def complete(self, choices: Choices) -> dict[str, float]:
+        """A user's choices, with the study's own values for the rest, and NaN for the unused."""
+        for name in choices:
+            if name not in self.decisions:
+                raise InputError(f"Unknown decision '{name}'. {suggest(name, self.decisions)}")
+        values = self.fixed | {name: self._read(name, value) for name, value in choices.items()}
+        unused = set()
+        for component in self.settings.components:
+            policy = self._policy_of(component, choices)
+            values[f"{component.name}.policy"] = possible(component).index(policy)
+            for key in COMPONENT_KEYS:
+                name = f"{component.name}.{key}"
+                if key not in keys_of(component, policy) and name in choices:
+                    raise InputError(f"{name}: the policy '{policy}' has no {key}.")
+                if key not in keys_of(component, policy) or (
+                    key in OPTIONAL_KEYS and name not in values
+                ):
+                    unused.add(name)
+        if missing := [
+            name for name in self.decisions if name not in values and name not in unused
+        ]:
+            raise InputError(f"The policy needs a value for {', '.join(missing)}.")
+        return {name: math.nan if name in unused else values[name] for name in self.decisions}
+
+    def _read(self, name: str, value: float | str) -> float:
+        owner, _, key = name.rpartition(".")
+        if isinstance(value, str) and key in _TIMES:
+            try:
+                value = in_unit(value, self.settings.time_unit)
+            except InputError as error:
+                raise InputError(f"{name}: {error}.") from None
+            if key == "interval":
+                component = next(c for c in self.settings.components if c.name == owner)
+                value = round(value / component.interval_unit, 9) if component.states else value
+        return self.decisions[name].read(value)
+
+    def _policy_of(self, component: Component, choices: Choices) -> str:
+        """The policy that a user names, or else the only one that goes with the values given."""
+        name, searched = component.name, self.searched[component.name]
+        if (named := choices.get(f"{name}.policy")) is not None:
+            return str(named)
+        given = {key for key in COMPONENT_KEYS if f"{name}.{key}" in choices}
+        if not given and len(searched) > 1:
+            given = {key for key in COMPONENT_KEYS if f"{name}.{key}" in self.fixed}
+        for options in (searched, possible(component)):
+            fitting = [policy for policy in options if given <= set(keys_of(component, policy))]
+            if len(fitting) == 1:
+                return fitting[0]
+            if fitting:
+                break
+        options = tuple(fitting) or possible(component)
+        raise InputError(f"The policy needs a value for {name}.policy: {listed(options, 'or')}.")
+
+    def shown(self, policy: Mapping[str, float]) -> dict[str, float | str]:
+        """The inverse of `complete`: all but what the study fixes, unless it was overruled."""
+        return {
+            name: decision.show(policy[name])
+            for name, decision in self.decisions.items()
+            if not math.isnan(policy[name]) and policy[name] != self.fixed.get(name)
+        }
+
+    def starts(self) -> list[Choices]:
+        """A guess with each kind of policy, and the first again with ample crews and stocks."""
+        policies: Policies = {}
+        count = max(map(len, self.searched.values())) + 1
+        for name, decision in self.decisions.items():
+            guess = decision.low if decision.options else self.guesses[name]
+            values = decision.rounded(np.full(count, float(guess)))
+            if name.endswith((".count", ".stock")):
+                values[-1] = decision.high
+            policies[name] = values.clip(decision.low, decision.high)
+        for component in self.settings.components:
+            best_first, options = self.searched[component.name][::-1], possible(component)
+            turns = [*range(count - 1), 0]
+            places = [options.index(best_first[min(n, len(best_first) - 1)]) for n in turns]
+            policies[f"{component.name}.policy"] = np.array(places, float)
+        policies = self.arrange(policies)
+        rows = [self.shown({name: v[row] for name, v in policies.items()}) for row in range(count)]
+        return [row for place, row in enumerate(rows) if row not in rows[:place]]
+
+
+def without_prevention(settings: FleetSettings, choices: Choices, plan: Plan) -> Choices | None:
+    """With every component run to failure that can be. None if that changes nothing.
+
+    A plain service heads off nothing, a hidden failure would stay for good, and a part that keeps
+    its age has no long run.
+    """
+    left = [
+        component.name
+        for component, own in zip(settings.components, plan.components, strict=True)
+        if own.policy != "failure"
+        and component.failing != "never"
+        and not component.hidden
+        and (settings.horizon or Scales(settings, component).lasts("failure"))
+    ]
+    dropped = {f"{name}.{key}" for name in left for key in COMPONENT_KEYS}
+    kept = {name: value for name, value in choices.items() if name not in dropped}
+    return kept | {f"{name}.policy": "failure" for name in left} if left else None
+
+
+def fewest(settings: FleetSettings, component: Component, policy: str, name: str) -> int:
+    """How many of a resource the largest job of a component takes, under a policy."""
+    amounts = (component.tasks[kind].needs.get(name, 0.0) for kind in component.tasks_under(policy))
+    capacity = next(resource.capacity for resource in settings.resources if resource.name == name)
+    return math.ceil(max(amounts, default=0.0) / capacity * (1 - 1e-9))
+
+
+def searched_policies(scales: Scales) -> tuple[str, ...]:
+    """The open ones, less those that the study does not ask for and that cannot win."""
+    component, horizon = scales.component, scales.settings.horizon
+    policies = open_policies(component)
+    asked_for = component.named_policies or set(given_keys(component)) - set(OPTIONAL_KEYS)
+    if not asked_for and scales.why_not_planned():
+        policies = tuple(policy for policy in policies if policy not in ("age", "block"))
+    # A part that ages and is never made new fails ever more often.
+    bearable = horizon is not None and horizon <= scales.oldest
+    return tuple(dict.fromkeys(p for p in policies if bearable or scales.lasts(p))) or policies
+
+
+def _default(scales: Scales, key: str, searched: tuple[str, ...]) -> tuple[Decision, float]:
+    """A decision with the range that follows from the study, and a guess at its best value."""
+    component, unit = scales.component, scales.settings.time_unit
+    name, part = f"{component.name}.{key}", component.name
+    if key == "opportunity":
+        return Decision(name, 1, 1, label=f"Share of its age at which {part} is taken along"), 0.7
+    if key == "first":
+        return Decision(name, 0, 0, label=f"First round of {part} after", unit=unit), math.nan
+    if key == "threshold" and component.wear:
+        limit, label = component.wear.limit, f"Renew {part} from a wear of"
+        return Decision(
+            name, limit / 20, limit, label=label, reach=(limit / 1e3, limit)
+        ), 0.6 * limit
+    if key == "threshold" and component.states:
+        last = len(component.states.transitions)
+        worn = (2, max(2, last - (not component.hidden)))
+        label = f"Renew {part} from state"
+        return Decision(name, *worn, label=label, integer=True, reach=worn), (last + 1) // 2
+
+    spans = []
+    if key == "age" or "block" in searched or "inspect" not in searched:
+        spans.append(_renewal_span(scales))
+    if key == "interval" and "inspect" in searched:
+        spans.append(_inspection_span(scales))
+    guess, low, high = spans[-1][0], min(s[1] for s in spans), max(s[2] for s in spans)
+    low, high = (float(f"{end:.2g}") for end in (low, high))
+    reach = (low / 20, max(high, min(scales.oldest, 100 * high)))
+    if key == "age":
+        label = f"Renew {part} at the age of"
+        return Decision(name, low, high, label=label, unit=unit, log=True, reach=reach), guess
+    label = f"Time between rounds of {part}"
+    if states := component.states:
+        low, high, far, guess = (math.ceil(t / states.period) for t in (low, high, reach[1], guess))
+        whole = Decision(name, low, high, label=label, unit="periods", integer=True, log=True)
+        return replace(whole, reach=(1, far)), guess
+    return Decision(name, low, high, label=label, unit=unit, log=True, reach=reach), guess
+
+
+def _renewal_span(scales: Scales) -> tuple[float, float, float]:
+    guess = scales.good_age
+    if scales.component.age_kept or scales.component.failing == "never":
+        return guess, min(guess, 10 * scales.life) / 20, min(8 * guess, scales.oldest)
+    return guess, min(guess / 5, scales.life / 10), max(4 * scales.lives[1], guess)
+
+
+def _inspection_span(scales: Scales) -> tuple[float, float, float]:
+    guess, inspection = scales.good_interval, scales.component.inspection
+    shortest = 2 * mean_of(inspection.duration) if inspection else 0.0
+    low = max(guess / 15, shortest)
+    high = max(min(2 * scales.life, 50 * guess), 4 * low)
+    return max(guess, low), low, high

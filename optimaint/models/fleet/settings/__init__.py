@@ -1,0 +1,1 @@
+"""What a study says, checked: equipment, logistics, weather and the start."""

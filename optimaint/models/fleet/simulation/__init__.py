@@ -1,0 +1,1 @@
+"""From settings to tables, through the compiled rules, and back to metrics."""

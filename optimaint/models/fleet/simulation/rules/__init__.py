@@ -1,0 +1,1 @@
+"""The compiled rules, numbered as in docs/fleet.md."""

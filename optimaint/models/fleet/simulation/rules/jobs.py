@@ -1,0 +1,256 @@
+"""The course of a job: raised, started, perhaps paused or replaced, and ended."""
+
+import numpy as np
+
+from optimaint.kernels.records import folded, step
+from optimaint.models.fleet.simulation.rules import lives, queues, supplies
+from optimaint.models.fleet.simulation.rules.outages import known_age, running_time, update
+from optimaint.models.fleet.simulation.state import draws, layout
+from optimaint.models.fleet.simulation.state.agenda import earliest, earliest_but, schedule
+from optimaint.models.fleet.simulation.state.layout import (
+    CORRECTIVE,
+    INSPECTION,
+    NONE,
+    PREVENTIVE,
+    Fleet,
+)
+from optimaint.models.fleet.simulation.state.ledger import SAME_INSTANT, advance, pay, post
+from optimaint.models.fleet.simulation.state.records import Part, Task
+
+
+@step
+def raise_job(fleet: Fleet, part: Part, kind: int, raised_at: float) -> None:
+    part.left = _duration(fleet, part, fleet.tasks[3 * part.component + kind])
+    _queue(fleet, part, kind, raised_at)
+
+
+@step
+def _queue(fleet: Fleet, part: Part, kind: int, raised_at: float) -> None:
+    part.task, part.raised_at = 3 * part.component + kind, raised_at
+    queues.join(fleet, part)
+    supplies.ask_for(fleet, fleet.tasks[part.task])
+
+
+@folded
+def _duration(fleet: Fleet, part: Part, task: Task) -> float:
+    if fleet.laws[task.duration].code == layout.FIXED:
+        return fleet.laws[task.duration].a
+    if task.kind != INSPECTION:
+        return draws.of_life(fleet, part, task.kind, task.duration)
+    key = draws.key_of(fleet, part.label, task.kind, part.lives, part.looks)
+    return draws.time_from(fleet, task.duration, key)
+
+
+@step
+def give_job(fleet: Fleet, part: Part, kind: int) -> None:
+    """Raise a job. Where nothing else at this instant can affect it, it need not queue."""
+    clock, place = fleet.clock, 3 * part.component + kind
+    task = fleet.tasks[place]
+    part.left = _duration(fleet, part, task)
+    if not task.needs_nothing or _must_take_its_turn(fleet, part, kind):
+        _queue(fleet, part, kind, clock.now)
+    else:
+        _first_start(fleet, part, task)
+        if part.left == 0 or _passes_unnoticed(fleet, part, task):
+            advance(fleet, clock.now + part.left)
+            _wind_up(fleet, part)
+            _take_effect(fleet, part, task)
+        else:
+            part.task = place
+            _work(fleet, part)
+    update(fleet, part)
+
+
+@folded
+def _must_take_its_turn(fleet: Fleet, part: Part, kind: int) -> bool:
+    """It will meet a hidden failure, or it would be gone before a round or an offer met it."""
+    if part.failed and kind == PREVENTIVE:
+        return True
+    if part.left > 0:
+        return False
+    component, clock = fleet.components[part.component], fleet.clock
+    round_is_due = component.first + component.rounds * component.interval <= clock.soon
+    return round_is_due or (clock.any_opportunity and kind != INSPECTION)
+
+
+@folded
+def _passes_unnoticed(fleet: Fleet, part: Part, task: Task) -> bool:
+    """Whether the unit can spare the part, and the job will end before anything else happens."""
+    clock, unit = fleet.clock, fleet.units[part.unit]
+    spared = fleet.parts[part.group].missing < fleet.components[part.component].may_miss
+    if (
+        not spared
+        or task.stops == layout.NEVER_STOPS
+        or clock.queued_tasks
+        or clock.any_opportunity
+    ):
+        return False
+    slot = part.index - unit.first_part
+    return (clock.now + part.left) * SAME_INSTANT < min(
+        earliest_but(fleet, unit.agenda, fleet.study.unit_slots, slot) + unit.idle,
+        earliest_but(fleet, fleet.ageing.first, fleet.ageing.slots, part.unit),
+        earliest(fleet, fleet.job_ends.first),
+        earliest(fleet, fleet.deliveries.first),
+        earliest(fleet, fleet.calendar.first),
+        clock.period_end,
+    )
+
+
+@folded
+def break_down(fleet: Fleet, part: Part) -> None:
+    """Rule 2: a failure raises a corrective job in place of any other, unless it is hidden."""
+    component, now = fleet.components[part.component], fleet.clock.now
+    part.failed_at, part.age = now, part.changes_at
+    if not component.hidden:
+        if part.task != NONE:
+            _drop(fleet, part)
+        give_job(fleet, part, CORRECTIVE)
+        return
+    update(fleet, part)
+    if part.task == NONE:  # the slot of its job is free to say when it seems to reach its age
+        schedule(fleet, fleet.job_ends, part.index, now + max(component.age - part.age, 0.0))
+
+
+@step
+def come_due(fleet: Fleet, part: Part) -> None:
+    """Raise the preventive job of a part that goes by its age."""
+    if part.failed:
+        schedule(fleet, fleet.job_ends, part.index, np.inf)
+    give_job(fleet, part, PREVENTIVE)
+
+
+@folded
+def take_along(fleet: Fleet, part: Part) -> None:
+    """Rules 7 and 12: an opportunity, for a part that is past its share of the age."""
+    if part.task == NONE:
+        age, rounding = known_age(fleet, part), fleet.clock.soon - fleet.clock.now
+        if age > rounding and age + rounding >= fleet.components[part.component].early_age:
+            come_due(fleet, part)
+
+
+@folded
+def start(fleet: Fleet, part: Part) -> None:
+    """Start or resume a job that has all that it needs."""
+    task, first_time = fleet.tasks[part.task], not part.begun
+    if first_time and part.failed and task.kind == PREVENTIVE:  # rule 4: it meets a hidden failure
+        _drop(fleet, part)
+        raise_job(fleet, part, CORRECTIVE, part.raised_at)
+        update(fleet, part)
+        return
+    queues.leave(fleet, part)
+    if first_time:
+        _first_start(fleet, part, task)
+        supplies.commit(fleet, task)
+    if task.end_need > task.first_need:
+        supplies.hold(fleet, task, part)
+    takes_time = part.left > 0
+    _work(fleet, part)
+    if takes_time:
+        update(fleet, part)
+
+
+@folded
+def _work(fleet: Fleet, part: Part) -> None:
+    part.begun = part.working = True
+    part.left += fleet.clock.now
+    schedule(fleet, fleet.job_ends, part.index, part.left)
+
+
+@folded
+def _first_start(fleet: Fleet, part: Part, task: Task) -> None:
+    """Rule 7: it is paid for, and work offers the unit's other parts an opportunity."""
+    unit, account = fleet.units[part.unit], fleet.components[part.component].account
+    pay(fleet, account + task.kind, task.cost)
+    if unit.begun_jobs == 0 and unit.job_ended_at != fleet.clock.now:
+        pay(fleet, account + layout.SETUP, fleet.study.setup_cost)
+    unit.begun_jobs += 1
+    if task.kind == PREVENTIVE:
+        post(fleet, account + layout.PREVENTIVE_JOBS, 1.0)
+    clock = fleet.clock
+    if clock.any_opportunity and task.kind != INSPECTION and not unit.has_offer:
+        unit.has_offer, unit.next_offer, clock.first_offer = True, clock.first_offer, part.unit
+
+
+@step
+def take_up_offer(fleet: Fleet) -> None:
+    """For one of the units on which work has started at this instant."""
+    unit = fleet.units[fleet.clock.first_offer]
+    fleet.clock.first_offer = unit.next_offer
+    for c in range(fleet.study.components):
+        component = fleet.components[c]
+        if component.early_age < np.inf:
+            first = unit.first_part + component.first_part
+            for place in range(first, first + component.parts):
+                take_along(fleet, fleet.parts[place])
+    unit.has_offer = False
+
+
+@step
+def pause(fleet: Fleet, part: Part) -> None:
+    """Rule 10: the job keeps its progress, and gives back all that it holds."""
+    _stop_work(fleet, part)
+    part.left -= fleet.clock.now
+    queues.join(fleet, part)
+    update(fleet, part)
+
+
+@folded
+def _stop_work(fleet: Fleet, part: Part) -> None:
+    task = fleet.tasks[part.task]
+    if task.end_need > task.first_need:
+        supplies.release(fleet, task, part)
+    part.working = False
+    schedule(fleet, fleet.job_ends, part.index, np.inf)
+
+
+@folded
+def _wind_up(fleet: Fleet, part: Part) -> None:
+    unit = fleet.units[part.unit]
+    unit.begun_jobs -= 1
+    unit.job_ended_at = fleet.clock.now
+
+
+@folded
+def _drop(fleet: Fleet, part: Part) -> None:
+    """Take a part's job away, whether it is done or not."""
+    if part.working:
+        _stop_work(fleet, part)
+    else:
+        queues.leave(fleet, part)
+    if part.begun:
+        _wind_up(fleet, part)
+    if not fleet.tasks[part.task].needs_nothing:
+        supplies.withdraw(fleet, fleet.tasks[part.task], part)
+    part.task, part.begun, part.from_round = NONE, False, False
+
+
+@folded
+def end(fleet: Fleet, part: Part) -> None:
+    task = fleet.tasks[part.task]
+    _drop(fleet, part)
+    _take_effect(fleet, part, task)
+    update(fleet, part)
+
+
+@folded
+def _take_effect(fleet: Fleet, part: Part, task: Task) -> None:
+    component, clock = fleet.components[part.component], fleet.clock
+    if task.kind == INSPECTION:
+        _report(fleet, part, task.detection)
+        return
+    lives.renew(fleet, part, component.age_kept if task.kind == CORRECTIVE else 0.0)
+    part.born = running_time(fleet, fleet.units[part.unit]) - part.age
+    if part.age > 0 and part.age + clock.soon - clock.now >= component.age:
+        raise_job(fleet, part, PREVENTIVE, clock.now)
+
+
+@step
+def _report(fleet: Fleet, part: Part, detection: float) -> None:
+    """Rule 4: at its end, an inspection may find what there is to find."""
+    part.looks += 1
+    if part.stage < fleet.components[part.component].found_stage:
+        return
+    part.findings += 1
+    key = draws.key_of(fleet, part.label, draws.DETECTION, part.lives, part.findings)
+    if detection == 1 or draws.uniform(fleet, key) < detection:
+        raise_job(fleet, part, CORRECTIVE if part.failed else PREVENTIVE, fleet.clock.now)

@@ -1,0 +1,1 @@
+"""What the rules work on: records, agendas, random numbers and the ledger."""

@@ -1,0 +1,272 @@
+"""A study as the kernel's tables: all that is the same for every policy."""
+
+import hashlib
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from optimaint.kernels.laws import encode
+from optimaint.kernels.records import table
+from optimaint.laws import Gamma, Law
+from optimaint.models.fleet.settings.access import runs_of
+from optimaint.models.fleet.settings.equipment import TASKS, Component, States, Task
+from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.times import Distribution
+from optimaint.models.fleet.settings.weather import Output, Weather
+from optimaint.models.fleet.simulation.state import layout, records
+from optimaint.models.fleet.simulation.state.layout import NONE
+from optimaint.models.fleet.simulation.state.ledger import SAME_INSTANT
+from optimaint.protocol import Array
+from optimaint.protocol.settings import normalised
+
+_FAILING = ("sudden", "delay", "wear", "states", "never")
+_STOPS = ("throughout", "while worked", "never")
+_PIECES = 32  # of time to a standard deviation of the life, in which wear crosses a level
+_NO_TASK = Task()
+_NEXT_UNIT, _NEXT_PART = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB)
+
+
+def filled(row: type, count: int, **columns: Any) -> Any:
+    """A table with these values in its columns, and zeros in the rest."""
+    rows = table(row, count)
+    for name, values in columns.items():
+        rows[name] = values
+    return rows
+
+
+def power_of_two(least: float) -> int:
+    return 1 << max(math.ceil(least) - 1, 0).bit_length()
+
+
+def _from_rows(row: type, rows: list[dict[str, Any]]) -> Any:
+    names = rows[0] if rows else ()
+    return filled(row, len(rows), **{name: [values[name] for values in rows] for name in names})
+
+
+def _label(kind: str, name: str) -> np.uint64:
+    """By name, so that a component keeps its random numbers when others come and go."""
+    digest = hashlib.blake2b(f"{kind} {name}".encode(errors="replace"), digest_size=8).digest()
+    return np.uint64(int.from_bytes(digest))
+
+
+class Tables:
+    """The attributes in `layout.Fleet` that follow from the settings alone."""
+
+    def __init__(self, settings: FleetSettings) -> None:
+        self.settings = settings
+        self._laws: list[tuple[int, float, float]] = []
+        self._moves: list[float] = []
+        self._needs: list[dict[str, Any]] = []
+        self._accounts = int(layout.FLEET_ACCOUNTS)
+        self.components, self.tasks = self._components(), self._tasks()
+        self.resources, self.spares = self._resources(), self._spares()
+        self.runs, self.first_runs = self._runs()
+        self.units, self.parts = self._units_and_parts()
+        self.needs = _from_rows(records.Need, self._needs)
+        code, a, b = np.transpose(self._laws)
+        self.laws = filled(layout.Law, len(code), code=code, a=a, b=b)
+        self.moves = filled(layout.Number, len(self._moves), value=self._moves)
+        self.downtime_costs = filled(layout.Number, 12, value=settings.downtime_cost)
+        self.energy = _energy(settings.weather, settings.output)
+        self.study = self._study()
+
+    def _law(self, span: float | Distribution | Law | None) -> int:
+        law = span.as_law() if isinstance(span, Distribution) else span
+        self._laws.append(encode(law) if isinstance(law, Law) else (layout.FIXED, law or 0.0, 0.0))
+        return len(self._laws) - 1
+
+    def _open_accounts(self, count: int) -> int:
+        self._accounts += int(count)
+        return self._accounts - int(count)
+
+    def _components(self) -> Any:
+        rows, first_part = [], 0
+        for component in self.settings.components:
+            rows.append(
+                {
+                    **self._failure(component),
+                    "hidden": component.hidden,
+                    "age_kept": component.age_kept,
+                    "parts": component.count,
+                    "may_miss": component.count - (component.needed or component.count),
+                    "first_part": first_part,
+                    "quick_inspection": component.quick_inspection,
+                    "account": self._open_accounts(layout.COMPONENT_ACCOUNTS),
+                }
+            )
+            first_part += component.count
+        return _from_rows(records.Component, rows)
+
+    def _failure(self, component: Component) -> dict[str, Any]:
+        row: dict[str, Any] = {
+            "failing": _FAILING.index(component.failing),
+            "life": self._law(component.life),
+            "delay": self._law(component.delay),
+            "failed_stage": 1 if component.failing == "sudden" else 2,
+            "period": 0.0,
+            "wear_limit": 0.0,
+            "halvings": 0,
+            "first_move": len(self._moves),
+        }
+        if wear := component.wear:
+            period = 1.5 * wear.time_to(wear.limit)  # most lives end in their first
+            gain = self._law(Gamma(wear.shape * period, wear.scale))
+            row |= {"period": period, "life": gain, "wear_limit": wear.limit}
+            spread = math.sqrt(wear.limit / wear.scale + 0.25) / wear.shape
+            row["halvings"] = math.ceil(math.log2(_PIECES * period / spread))
+        if states := component.states:
+            row |= {"period": states.period, "failed_stage": len(states.transitions) - 1}
+            self._moves += _moves(states)
+        return row
+
+    def _tasks(self) -> Any:
+        settings, rows = self.settings, []
+        resources = [resource.name for resource in settings.resources]
+        spares = {spare.name: place for place, spare in enumerate(settings.spares)}
+        for component in settings.components:
+            for kind, name in enumerate(TASKS):
+                task = component.tasks.get(name) or _NO_TASK
+                first_need = len(self._needs)
+                self._needs += [
+                    {"resource": resources.index(resource), "amount": amount}
+                    for resource, amount in task.needs.items()
+                ]
+                rows.append(
+                    {
+                        "kind": kind,
+                        "cost": task.cost,
+                        "duration": self._law(task.duration),
+                        "first_need": first_need,
+                        "end_need": len(self._needs),
+                        "spare": NONE if task.spare is None else spares[task.spare],
+                        "needs_nothing": not task.needs and task.spare is None,
+                        "stops": _STOPS.index(task.stops),
+                        "fits_up_to": self._fits_up_to(name, task),
+                        "detection": task.detection,
+                    }
+                )
+        return _from_rows(records.Task, rows)
+
+    def _fits_up_to(self, kind: str, task: Task) -> float:
+        """Rule 10: planned work does not keep its part out over a closing, if it need not."""
+        if task.unbroken:
+            return math.inf
+        if kind == "corrective" or task.stops != "throughout" or not self.settings.closing(task):
+            return 0.0
+        return self.settings.longest_window(task) * SAME_INSTANT
+
+    def _resources(self) -> Any:
+        settings, rows = self.settings, []
+        years = settings.weather.years if settings.weather else 1
+        for place, resource in enumerate(settings.resources):
+            night = (24 - resource.shift_hours) * (settings.hour or 1) + 2 * resource.travel
+            charter = resource.charter
+            rows.append(
+                {
+                    "capacity": resource.capacity,
+                    "rate": resource.rate / resource.per,
+                    "travel": resource.travel,
+                    "closes": resource.closes,
+                    "night": night if resource.minds_weather else np.inf,
+                    "lacking": layout.NO_ROOM if resource.is_vessel else layout.PEOPLE,
+                    "first_year": place * (years + 1),
+                    "chartered": charter is not None,
+                    "mobilisation": self._law(charter.mobilisation if charter else None),
+                    "charter_cost": charter.cost if charter else 0.0,
+                    "label": _label("resource", resource.name),
+                    "account": self._open_accounts(layout.RESOURCE_ACCOUNTS),
+                }
+            )
+        return _from_rows(records.Resource, rows)
+
+    def _runs(self) -> tuple[Any, Any]:
+        weather = self.settings.weather
+        years = np.arange((weather.years if weather else 1) + 1)
+        begins: list[Any] = [[]]
+        ends: list[Any] = [[]]
+        firsts: list[int] = []
+        count = 0
+        for resource in self.settings.resources:
+            if not resource.closes:
+                firsts.extend(0 * years)
+                continue
+            runs = runs_of(resource, weather)
+            firsts.extend(count + np.searchsorted(runs.year, years))
+            begins.append(runs.begins)
+            ends.append(runs.ends)
+            count += len(runs.year)
+        rows = filled(records.Run, count, begins=np.concatenate(begins), ends=np.concatenate(ends))
+        return rows, filled(layout.Place, len(firsts), index=firsts)
+
+    def _spares(self) -> Any:
+        rows = [
+            {
+                "lead_time": self._law(spare.lead_time),
+                "holding_cost": spare.holding_cost,
+                "label": _label("spare", spare.name),
+                "account": self._open_accounts(layout.SPARE_ACCOUNTS),
+            }
+            for spare in self.settings.spares
+        ]
+        return _from_rows(records.Spare, rows)
+
+    def _units_and_parts(self) -> tuple[Any, Any]:
+        settings, each = self.settings, self.settings.parts_in_unit
+        numbers, index = np.arange(settings.units), np.arange(settings.units * each)
+        agendas = numbers * 2 * power_of_two(each)
+        units = filled(records.Unit, settings.units, first_part=numbers * each, agenda=agendas)
+        unit = index // each
+        component = np.repeat(np.arange(len(self.components)), self.components["parts"])[
+            index % each
+        ]
+        group = unit * each + self.components["first_part"][component]
+        label = np.array([_label("component", c.name) for c in settings.components])[component]
+        label += (
+            unit.astype(np.uint64) * _NEXT_UNIT + (index - group).astype(np.uint64) * _NEXT_PART
+        )
+        columns = {"unit": unit, "component": component, "group": group, "label": label}
+        return units, filled(records.Part, len(index), index=index, **columns)
+
+    def _study(self) -> Any:
+        settings = self.settings
+        year = settings.year or 1.0
+        return filled(
+            layout.Study,
+            1,
+            units=settings.units,
+            parts_in_unit=settings.parts_in_unit,
+            parts=len(self.parts),
+            components=len(settings.components),
+            resources=len(settings.resources),
+            spares=len(settings.spares),
+            unit_slots=power_of_two(settings.parts_in_unit),
+            always_ageing=settings.ageing == "always",
+            setup_cost=settings.setup_cost,
+            discount=settings.discount,
+            price=settings.output.price if settings.output else 0.0,
+            has_output=settings.output is not None,
+            seasonal=settings.output is not None or isinstance(settings.downtime_cost, tuple),
+            hour=settings.hour or 1.0,
+            new_year=-settings.start.season * year if settings.start else 0.0,
+            record_years=settings.weather.years if settings.weather else 1,
+            accounts=self._accounts,
+        )
+
+
+def _moves(states: States) -> list[float]:
+    chances, rows = normalised(states.transitions), []
+    for state, row in enumerate(chances[:-1]):
+        jumps = np.cumsum(np.where(np.arange(len(row)) == state, 0, row))
+        log_stay = math.log1p(-jumps[-1]) if row[state] and jumps[-1] < 1 else -np.inf
+        rows += [log_stay, *jumps / jumps[-1]]
+    return rows
+
+
+@lru_cache(maxsize=4)
+def _energy(weather: Weather | None, output: Output | None) -> Any:
+    made: Array = np.empty(0)
+    if output and weather and weather.winds is not None:
+        made = np.pad(output.megawatts(weather.winds).cumsum(axis=1), ((0, 0), (1, 0)))
+    return filled(layout.Number, made.size, value=made.ravel())

@@ -1,0 +1,1 @@
+"""Rough figures that size a search and a simulation. None is ever reported."""

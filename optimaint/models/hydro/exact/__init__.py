@@ -1,0 +1,1 @@
+"""Costs without simulation, and the best policy of any form."""

@@ -1,0 +1,1 @@
+"""A policy at work: advice, the crew's table, the budget and the seasons."""

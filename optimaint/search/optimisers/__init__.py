@@ -1,0 +1,1 @@
+"""Each explores the policies, and leaves its scores on the scoreboard."""

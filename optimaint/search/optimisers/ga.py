@@ -1,0 +1,172 @@
+"""The genetic algorithm, with more replications as the population closes in."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.population import Population
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.sampling.lhs import LHS
+
+from optimaint.base.errors import InputError
+from optimaint.protocol import Array, Model, abilities
+from optimaint.search.encoding import Encoding
+from optimaint.search.optimisers.finish import finish, polished
+from optimaint.search.problem import SearchProblem, Settle
+from optimaint.search.quota import Plan, Progress, part, quiet
+from optimaint.search.scoreboard import Scoreboard
+
+_PER_DECISION = 12  # a smaller space needs a smaller population
+_OPENING = 8  # generations that find the region, with many decisions
+_FAMILIES = 3  # that go on after a quarter of the generations
+_CAUTION = 1.0  # standard errors at a limit: the race has more replications, so smaller ones
+_MATINGS = 4  # tries for new offspring: among few whole numbers, pymoo's 100 take seconds
+_RIVALS = 2
+_VALLEY = 0.15  # of each range, to either side
+_CROSSED = 3  # decisions that one crossover changes together, so that it can follow a valley
+
+
+class _Seeded(LHS):
+    """A Latin hypercube, with known points in place of up to half of it."""
+
+    def __init__(self, known: Array) -> None:
+        super().__init__()
+        self._known = known
+
+    def _do(self, problem: Any, n_samples: int, *args: Any, **kwargs: Any) -> Array:
+        points = super()._do(problem, n_samples, *args, **kwargs)
+        known = self._known[: n_samples // 2]
+        points[: len(known)] = known
+        return points
+
+
+@dataclass
+class _Run:
+    """The GA in one family of policy, and its population so far."""
+
+    encoding: Encoding
+    generations: Iterator[Array]
+    rows: Array
+
+
+def breeder(kind: type, encoding: Encoding, starts: Array, size: int, mutation: PM) -> Any:
+    """The GA or NSGA-II, with what they share."""
+    together = min(1, max(0.5, _CROSSED / len(encoding.free)))
+    crossover = SBX(eta=2, prob=0.9, prob_var=together)
+    algorithm = kind(
+        pop_size=size,
+        sampling=_Seeded(encoding.locate(starts)),
+        crossover=crossover,
+        mutation=mutation,
+        repair=Settle(encoding),
+    )
+    algorithm.mating.n_max_iterations = _MATINGS
+    return algorithm
+
+
+def own_starts(model: Model[Any]) -> Array:
+    """The policies that the model would try first, as far as they are possible in this study."""
+    rows = []
+    for choices in abilities.starts(model):
+        with suppress(InputError):
+            rows.append(model.row(choices))
+    return np.reshape(rows, (len(rows), len(model.space)))
+
+
+def evolve(
+    board: Scoreboard, plan: Plan, model: Model[Any], leads: Array, progress: Progress
+) -> Array:
+    """Finalists within the bounds of `model`. The policies in `leads` are tried first."""
+    starts = np.concatenate([leads, own_starts(model)])
+    runs = []
+    for family in abilities.families(model):
+        encoding = Encoding(model, family)
+        size = min(plan.population, _PER_DECISION * len(encoding.free))
+        count = math.ceil(plan.generations * min(1, (1 + len(encoding.free)) / 4))
+        generations = _generations(board, plan, encoding, starts, size, count)
+        runs.append(_Run(encoding, generations, starts[:0]))
+
+    def advance(some: list[_Run], count: int, stage: Progress) -> None:
+        for place, run in enumerate(some):
+            for generation, rows in enumerate(islice(run.generations, count), 1):
+                run.rows = rows
+                board.note_leader(np.concatenate([run.rows for run in runs]))
+                stage((place + generation / count) / len(some))
+
+    bred = 0.2 if any(run.encoding.is_large for run in runs) else 0.8  # of the progress
+    first = 1 if plan.brief else max(1, plan.generations // 4)
+    advance(runs, first, part(progress, 0, 0.1))
+    hopeful = _best_first(board, plan, runs)[: 1 if plan.brief else max(_FAMILIES, len(runs) // 4)]
+    advance(hopeful, plan.generations - first, part(progress, 0.1, bred))
+    hopeful = _best_first(board, plan, hopeful)[:_FAMILIES]
+    for place, run in enumerate(hopeful):
+        stage = part(part(progress, bred, 1), place / len(hopeful), (place + 1) / len(hopeful))
+        if run.encoding.is_large or run.encoding.has_options:
+            kept = board.ranked(run.rows)[: 1 if run.encoding.is_large else None]
+            run.rows = np.concatenate([kept, finish(board, plan, run.encoding, kept[0], stage)])
+            board.note_leader(np.concatenate([run.rows for run in runs]))
+
+    # A population settles in one valley, and early noise may have picked the wrong one.
+    home = _best_first(board, plan, hopeful)[0].encoding
+    for centre in () if plan.brief else _rival_valleys(board, home):
+        nearby, count = home.around(centre, _VALLEY), plan.generations // 2
+        generations = _generations(board, plan, nearby, starts[:0], _PER_DECISION, count)
+        runs.append(_Run(nearby, generations, starts[:0]))
+        hopeful.append(runs[-1])
+        advance(runs[-1:], count, quiet)
+    progress(1)
+    finalists = np.concatenate([run.rows for run in hopeful])
+    if not home.free or plan.brief:
+        return finalists
+    leader = board.ranked(home.members(finalists))[0]
+    return np.concatenate([finalists, polished(board, plan, home, leader)])
+
+
+def _best_first(board: Scoreboard, plan: Plan, runs: list[_Run]) -> list[_Run]:
+    """By their leaders, on equal replications."""
+    if len(runs) == 1:
+        return runs
+    leaders = np.array([board.ranked(run.rows)[0] for run in runs])
+    board.score(leaders, plan.screening_at(1))
+    order = np.lexsort((board.metric(leaders, "cost"), board.violation(leaders)))
+    return [runs[place] for place in order]
+
+
+def _generations(
+    board: Scoreboard, plan: Plan, encoding: Encoding, starts: Array, size: int, count: int
+) -> Iterator[Array]:
+    """The population, after each generation."""
+    if not encoding.free:
+        board.score(only := encoding.decode(np.empty((1, 0))), plan.screening_at(1))
+        yield only
+        return
+    cost, samples = encoding.model.metrics()[:1], plan.screening
+    algorithm = breeder(GA, encoding, starts, size, PM(eta=10))
+    problem = SearchProblem(board, encoding, cost, samples, _CAUTION)
+    algorithm.setup(problem, termination=("n_gen", count), seed=plan.seed)
+    for generation in range(min(_OPENING, (count + 1) // 2) if encoding.is_large else count):
+        if (due := plan.screening_at(generation / count)) > samples:
+            # pymoo never scores a survivor again, and would keep the lucky ones for good.
+            samples, survivors = due, Population.new(X=algorithm.pop.get("X"))
+            algorithm.problem = SearchProblem(board, encoding, cost, samples, _CAUTION)
+            algorithm.pop = algorithm.evaluator.eval(algorithm.problem, survivors)
+        algorithm.next()
+        yield encoding.decode(algorithm.pop.get("X"))
+        if not algorithm.has_next():
+            break
+
+
+def _rival_valleys(board: Scoreboard, encoding: Encoding) -> Array:
+    """The best points seen that have no better one nearby, the leader aside."""
+    if not encoding.free or encoding.is_large:
+        return np.empty((0, 0))
+    points = encoding.locate(board.ranked(board.rows()))
+    distance = np.abs(points[:, None] - points).max(axis=2)
+    to_better = np.where(np.tri(len(points), k=-1), distance, np.inf).min(axis=1)
+    return points[to_better > _VALLEY * 2 / 3][1 : 1 + _RIVALS]

@@ -1,0 +1,1 @@
+"""What is done with the best policy: bounds, limits, plainness, rounding and curves."""
