@@ -122,9 +122,9 @@ def pareto(
     objectives = goals.objectives(run.model, against)
     with run.running("pareto"):
         found = find(run, run.model, limits=run.limits)  # just as `optimize` does
-        model, plan, stage = found.model, run.plan(found.model), run.stage("NSGA-II")
-        board = run.board(model, run.limits, plan.front).following(found.board)
-        rows = trace_front(board, plan, found.bounded, found.rounded, objectives, stage)
+        model, quota, stage = found.model, run.quota(found.model), run.stage("NSGA-II")
+        board = run.board(model, run.limits, quota.front).following(found.board)
+        rows = trace_front(board, quota, found.bounded, found.rounded, objectives, stage)
         points, scores = run.report(model, rows, searched=True)
         values = np.array([[point.metrics[m.name].mean for m in objectives] for point in points])
         values *= [-1 if metric.higher_is_better else 1 for metric in objectives]
@@ -153,10 +153,10 @@ def _is_lucky(scores: Assessment, place: int) -> bool:
 
 def _room(run: Run, found: Found) -> dict[str, Any]:
     """The fields `near_best` and `curves`."""
-    plan, stage = run.plan(found.model), run.stage("Cost curves")
+    quota, stage = run.quota(found.model), run.stage("Cost curves")
     curves, near_best = {}, {}
     for name, own in slices(
-        found.board, plan, found.bounded, found.rounded, found.row, stage
+        found.board, quota, found.bounded, found.rounded, found.row, stage
     ).items():
         show = next(d.show for d in found.model.space if d.name == name)
         values, extra, margin, _, within = np.transpose(own.points)
@@ -185,7 +185,7 @@ def _optimum(point: Evaluation, method: str, found: Found, limits: Sequence[Limi
 def _share(run: Run, found: Found) -> float:
     """Of the usual samples. To confirm a limit takes as many as the search needed to clear it."""
     spent = found.board.samples(found.row) if found.board.limits else 0
-    return max(1.0, spent / run.plan(found.model).samples)
+    return max(1.0, spent / run.quota(found.model).samples)
 
 
 def _second_thoughts(run: Run, found: Found, point: Evaluation) -> list[str]:

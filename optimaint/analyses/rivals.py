@@ -22,7 +22,7 @@ from optimaint.results.measures import Measure, measure
 from optimaint.search.cheapest import cheapest
 from optimaint.search.encoding import Encoding
 from optimaint.search.optimisers.ga import evolve
-from optimaint.search.quota import Plan
+from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.search.winner.bounds import look_beyond, unbounded
 
@@ -100,7 +100,7 @@ def over_long_horizon(run: Run, found: Found, cost: float) -> list[str]:
     limits, kept = found.board.limits, _carried_over(found, lasting)
     if limits:
         own = _board(run, found, lasting, limits)
-        own.score(kept[None], run.plan(lasting).screening)
+        own.score(kept[None], run.quota(lasting).screening)
         limits = [replace(x, value=own.metric(kept[None], x.metric)[0]) for x in limits]
     rival = _glance(run, found, lasting, limits)
     duel = _duel(run, found, (lasting, kept), rival or (lasting, kept))
@@ -146,10 +146,10 @@ def _in_form(model: Model[Any], form: Mapping[str, Any]) -> Model[Any] | None:
 
 def _past_bounds(run: Run, found: Found, free: Model[Any]) -> _Policy | None:
     model, leads = found.model, found.row[None]
-    board, plan = _board(run, found, model, found.board.limits), run.plan(model).briefly()
+    board, quota = _board(run, found, model, found.board.limits), run.quota(model).briefly()
     if [(d.low, d.high) for d in free.space] == [(d.low, d.high) for d in found.bounded.space]:
         # All within these bounds has been searched, so only a lead from outside is worth more.
-        if (wider := look_beyond(board, plan, free, found.row)) is None:
+        if (wider := look_beyond(board, quota, free, found.row)) is None:
             return None
         free, leads = wider[0], np.concatenate([wider[1], leads])
     return _short_search(run, found, board, free, leads)
@@ -170,24 +170,24 @@ def _short_search(
     run: Run, found: Found, board: Scoreboard, bounded: Model[Any], leads: Array
 ) -> _Policy | None:
     model = board.evaluator.model
-    plan, progress = run.plan(model).briefly(), run.stage("Looking further")
+    quota, progress = run.quota(model).briefly(), run.stage("Looking further")
 
-    def explore(plan: Plan, bounded: Model[Any], leads: Array) -> Array:
-        return evolve(board, plan, bounded, leads, progress)
+    def explore(quota: Quota, bounded: Model[Any], leads: Array) -> Array:
+        return evolve(board, quota, bounded, leads, progress)
 
-    row, _ = cheapest(board, plan, bounded, explore, leads)
+    row, _ = cheapest(board, quota, bounded, explore, leads)
     return None if board.violation(row[None], caution=0)[0] else (model, row)
 
 
 def _board(run: Run, found: Found, model: Model[Any], limits: Sequence[Limit]) -> Scoreboard:
     """It simulates even for an exact run, since exact values may be slow or absent there."""
-    board = run.board(model, limits, 2 * run.plan(model).briefly().screening)
+    board = run.board(model, limits, 2 * run.quota(model).briefly().screening)
     board.evaluator, board.payer = replace(board.evaluator, exact=False), found.board
     return board
 
 
 def _duel(run: Run, found: Found, own: _Policy, rival: _Policy) -> _Duel:
-    samples = math.ceil(run.plan(own[0]).briefly().samples / _DUELS)
+    samples = math.ceil(run.quota(own[0]).briefly().samples / _DUELS)
     block = min(block_size(model, samples, 1) for model, _ in (own, rival))
     costs = np.empty((2, _DUELS))
     for side, (model, row) in zip(costs, (own, rival), strict=True):

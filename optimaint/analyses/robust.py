@@ -87,14 +87,14 @@ def _corrected(run: Run, found: Found, limits: Sequence[Limit]) -> Found:
     board = found.board
     board.limits = limits
     seen = board.rows()
-    row, bounded = cheapest(board, run.plan(found.model), found.bounded, lambda *_: seen)
+    row, bounded = cheapest(board, run.quota(found.model), found.bounded, lambda *_: seen)
     return finished(run, row, board, bounded)
 
 
 def _tails(run: Run, worlds: Worlds, model: Model[Any], row: Array) -> _Tails:
     policy = (model, row[None])
     (own,) = run.assess([policy], "Checking the limits").metrics
-    (there,) = spread(worlds, run.evaluator(model, 1), [policy], run.plan(model).samples)
+    (there,) = spread(worlds, run.evaluator(model, 1), [policy], run.quota(model).samples)
     values = [there.surface(x.metric, 0, own[x.metric].mean).values for x in run.limits]
     excess = np.array([x.excess(v) for x, v in zip(run.limits, values, strict=True)])
     # Every limit gives up equally many worlds: as many as leaves enough that meet them all.

@@ -26,7 +26,7 @@ from optimaint.protocol import Array, Model, Settings
 from optimaint.protocol.abilities import HasScope, HasTables, RunsToFailure, Warns
 from optimaint.results.records import Baseline, Evaluation, RunRecord
 from optimaint.search.checkpoint import Checkpoint, open_checkpoint
-from optimaint.search.quota import Plan, Progress, quiet
+from optimaint.search.quota import Progress, Quota, quiet
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.study.changes import plain
 from optimaint.study.files import Source, load_study
@@ -143,16 +143,16 @@ class Run:
     def stage(self, name: str) -> Progress:
         return partial(self.options.progress, name) if self.options.progress else quiet
 
-    def plan(self, model: Model[Any]) -> Plan:
-        plan = Plan.of(model, self.options.samples, self.options.seed)
-        return plan.briefly() if self.brief else plan
+    def quota(self, model: Model[Any]) -> Quota:
+        quota = Quota.of(model, self.options.samples, self.options.seed)
+        return quota.briefly() if self.brief else quota
 
     def board(
         self, model: Model[Any], limits: Sequence[Limit] = (), samples: int | None = None
     ) -> Scoreboard:
         """An empty scoreboard, on the search's scenarios. `samples` is the least it will run."""
         blocks = _LIMITED_SEARCH_BLOCKS if limits and not self.robust else _SEARCH_BLOCKS
-        block = block_size(model, samples or self.plan(model).screening, blocks)
+        block = block_size(model, samples or self.quota(model).screening, blocks)
         return Scoreboard(self.evaluator(model, block, Purpose.SEARCH), limits, self._checkpoint)
 
     def assess(
@@ -193,7 +193,7 @@ class Run:
                 baseline,
                 self.worlds,
                 like,
-                self.plan(model),
+                self.quota(model),
                 self.limits,
                 stage,
             )

@@ -10,7 +10,7 @@ from optimaint.protocol import Array, Decision, Model
 from optimaint.search.cheapest import cheapest
 from optimaint.search.optimisers.ga import evolve
 from optimaint.search.optimisers.grid import grid_rows, sweep_grid
-from optimaint.search.quota import Plan, Progress
+from optimaint.search.quota import Progress, Quota
 from optimaint.search.race import require_feasible
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.search.winner.rounding import rounded
@@ -79,18 +79,18 @@ def with_changes(model: Model[Any], changes: Mapping[str, Any]) -> Model[Any]:
 def _within(
     run: Run, board: Scoreboard, method: str, levels: int | None, progress: Progress
 ) -> Found:
-    plan = run.plan(board.evaluator.model)
+    quota = run.quota(board.evaluator.model)
 
-    def explore(plan: Plan, bounded: Model[Any], leads: Array) -> Array:
+    def explore(quota: Quota, bounded: Model[Any], leads: Array) -> Array:
         if method == "ga":
-            return evolve(board, plan, bounded, leads, progress)
-        return sweep_grid(board, plan, grid_rows(bounded, plan, levels), progress)
+            return evolve(board, quota, bounded, leads, progress)
+        return sweep_grid(board, quota, grid_rows(bounded, quota, levels), progress)
 
-    row, bounded = cheapest(board, plan, board.evaluator.model, explore)
+    row, bounded = cheapest(board, quota, board.evaluator.model, explore)
     return finished(run, row, board, bounded)
 
 
 def finished(run: Run, row: Array, board: Scoreboard, bounded: Model[Any]) -> Found:
     """A search's winner, with its values rounded."""
-    plan = run.plan(board.evaluator.model)
-    return Found(row, board, bounded, row if plan.brief else rounded(board, plan, bounded, row))
+    quota = run.quota(board.evaluator.model)
+    return Found(row, board, bounded, row if quota.brief else rounded(board, quota, bounded, row))

@@ -13,7 +13,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from scipy import special
 
 from optimaint.kernels.floats import doubled, floor, magnitude, split, sqrt
-from optimaint.kernels.jit import kernel, merged
+from optimaint.kernels.jit import kernel, step
 from optimaint.kernels.packs import Pack, where
 
 
@@ -39,7 +39,7 @@ _RANGE = float32(80)  # binary orders of magnitude, well clear of overflow and o
 _ZERO, _ONE = float32(0), float32(1)
 
 
-@merged
+@step(inline=True)
 def _horner(coefficients: Any, x: Pack) -> Pack:
     value = coefficients[0] * x + coefficients[1]
     for place in range(2, len(coefficients)):
@@ -47,36 +47,36 @@ def _horner(coefficients: Any, x: Pack) -> Pack:
     return value
 
 
-@merged
+@step(inline=True)
 def within(value: Pack, least: Pack, most: Pack) -> Pack:
     raised = where(value > least, value, least)
     return where(raised < most, raised, most)
 
 
-@merged
+@step(inline=True)
 def log2(value: Pack) -> Pack:
     """For a positive value."""
     exponent, x = split(value)
     return _horner(_LOG2, x) + exponent
 
 
-@merged
+@step(inline=True)
 def exp2(log: Pack) -> Pack:
     return _exp2_in_range(within(log, -_RANGE, _RANGE))
 
 
-@merged
+@step(inline=True)
 def _exp2_in_range(log: Pack) -> Pack:
     whole = floor(log)
     return doubled(_horner(_EXP2, log - whole), whole)
 
 
-@merged
+@step(inline=True)
 def power(base: Pack, exponent: Pack) -> Pack:
     return exp2(exponent * log2(base))
 
 
-@merged
+@step(inline=True)
 def normal_score(share: Pack) -> Pack:
     """The inverse of `normal_share`."""
     lower = share < _ONE - share
@@ -85,7 +85,7 @@ def normal_score(share: Pack) -> Pack:
     return where(lower, _ZERO - score, score)
 
 
-@merged
+@step(inline=True)
 def normal_share(score: Pack) -> Pack:
     """Φ, to 0.02% of itself down to 1e-7, and 0.5% beyond. Exactly 0 below about 1e-22."""
     distance = magnitude(score)

@@ -9,8 +9,8 @@ from numba import types
 from numba.core import cgutils
 
 from optimaint.kernels import plain
-from optimaint.kernels.jit import instructions
 from optimaint.kernels.packs import WIDTH, PackType
+from optimaint.kernels.plain import instructions
 
 _MANTISSA_BITS = 23
 _BIAS = 127

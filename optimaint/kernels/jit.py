@@ -1,11 +1,11 @@
-"""How the simulation kernels are compiled."""
+"""The two ways to compile: a `kernel`, which Python calls, and a `step`, which kernels call."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, overload
 
 import numba
 import numpy as np
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 
 from optimaint.kernels.sources import digest
 
@@ -29,16 +29,14 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(**_OPTIONS)(function))
 
 
-def inlined(function: F) -> F:
-    """Compile as a part of each kernel that calls it, so that its loops can be vectorised."""
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+@overload
+def step(function: F, /) -> F: ...
+@overload
+def step(*, inline: bool) -> Callable[[F], F]: ...
+def step(function: Any = None, /, *, inline: bool = False) -> Any:
+    """Compile a function where a kernel calls it. To Python it stays a plain function.
 
-
-def merged(function: F) -> F:
-    """As `inlined`, but quicker to compile. It is compiled only where a kernel calls it."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
-
-
-def instructions(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
-    """For a function that writes machine code. With the compiler off, `plain` takes its place."""
-    return lambda function: plain if numba.config.DISABLE_JIT else intrinsic(function)
+    With `inline` it is copied into each caller: for one in a vector loop, or on every event's path.
+    """
+    compiled = register_jitable(forceinline=inline, no_cfunc_wrapper=True, **_OPTIONS)
+    return compiled(function) if function else compiled

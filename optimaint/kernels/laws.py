@@ -1,27 +1,21 @@
 """The laws for compiled loops, where a law is a code and two numbers.
 
-The formulas are those of `families`. Numba is taught to call SciPy's own special functions, by
-name and not by address, so that a kernel that uses them can be kept on disk.
+The formulas are those of `laws`. Numba is taught to call SciPy's own special functions,
+by name and not by address, so that a kernel that uses them can be kept on disk.
 """
-
-from collections.abc import Callable
-from typing import Any
 
 from llvmlite.binding import add_symbol
 from numba import types
-from numba.extending import get_cython_function_address, overload, register_jitable
+from numba.extending import get_cython_function_address, overload
 from scipy import special
 from scipy.special import cython_special
 
+from optimaint.kernels.jit import step
 from optimaint.laws import tails
 from optimaint.laws.families import LAWS, Exponential, Gamma, Gompertz, Law, Lognormal, Weibull
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _WEIBULL, _EXPONENTIAL, _LOGNORMAL, _GAMMA, _GOMPERTZ = range(len(LAWS))
-
-
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    return register_jitable(**_OPTIONS)(function)
 
 
 def _link(name: str, arguments: int) -> None:
@@ -48,16 +42,16 @@ for _name in ("log_ndtr", "ndtri_exp"):
     _link(_name, 1)
 for _name in ("gammainc", "gammaincc", "gammaincinv", "gammainccinv"):
     _link(_name, 2)
-_compiled(tails.legendre_fraction)
-_one_hazard, _one_age = _compiled(tails.one_gamma_hazard), _compiled(tails.one_gamma_age)
+step(tails.legendre_fraction)
+_one_hazard, _one_age = step(tails.one_gamma_hazard), step(tails.one_gamma_age)
 overload(tails.gamma_hazard, _OPTIONS, strict=False)(lambda shape, x: _one_hazard)
 overload(tails.gamma_age, _OPTIONS, strict=False)(lambda shape, hazard: _one_age)
 
-_weibull, _weibull_age = _compiled(Weibull.cumulative), _compiled(Weibull.inverse)
-_exponential, _exponential_age = _compiled(Exponential.cumulative), _compiled(Exponential.inverse)
-_lognormal, _lognormal_age = _compiled(Lognormal.cumulative), _compiled(Lognormal.inverse)
-_gamma, _gamma_age = _compiled(Gamma.cumulative), _compiled(Gamma.inverse)
-_gompertz, _gompertz_age = _compiled(Gompertz.cumulative), _compiled(Gompertz.inverse)
+_weibull, _weibull_age = step(Weibull.cumulative), step(Weibull.inverse)
+_exponential, _exponential_age = step(Exponential.cumulative), step(Exponential.inverse)
+_lognormal, _lognormal_age = step(Lognormal.cumulative), step(Lognormal.inverse)
+_gamma, _gamma_age = step(Gamma.cumulative), step(Gamma.inverse)
+_gompertz, _gompertz_age = step(Gompertz.cumulative), step(Gompertz.inverse)
 
 
 def encode(law: Law) -> tuple[int, float, float]:
@@ -66,7 +60,7 @@ def encode(law: Law) -> tuple[int, float, float]:
     return list(LAWS).index(law.name), float(a), float(b)
 
 
-@_compiled
+@step
 def cumulative_hazard(code: int, a: float, b: float, age: float) -> float:
     if code == _WEIBULL:
         return _weibull(age, a, b)
@@ -79,7 +73,7 @@ def cumulative_hazard(code: int, a: float, b: float, age: float) -> float:
     return _gompertz(age, a, b)
 
 
-@_compiled
+@step
 def age_at(code: int, a: float, b: float, hazard: float) -> float:
     if code == _WEIBULL:
         return _weibull_age(hazard, a, b)

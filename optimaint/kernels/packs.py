@@ -18,7 +18,8 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from optimaint.kernels import plain
-from optimaint.kernels.jit import instructions, merged
+from optimaint.kernels.jit import step
+from optimaint.kernels.plain import instructions
 
 WIDTH = plain.WIDTH
 Pack = Any
@@ -160,7 +161,7 @@ def store(typing: Any, array: Any, first: Any, pack: Any) -> Any:
     return (types.void(array, types.intp, pack), build) if fits else None
 
 
-@merged
+@step(inline=True)
 def add(array: Any, first: int, pack: Pack) -> None:
     """`array[first : first + WIDTH] += pack`."""
     store(array, first, load(array, first) + pack)

@@ -1,8 +1,11 @@
 """In NumPy, the steps that otherwise exist only as machine code. NUMBA_DISABLE_JIT=1 runs these."""
 
+from collections.abc import Callable
 from typing import Any
 
+import numba
 import numpy as np
+from numba.extending import intrinsic
 
 WIDTH = 16
 
@@ -55,3 +58,8 @@ def split(value: Any) -> tuple[Any, Any]:
 
 def doubled(value: Any, times: Any) -> Any:
     return np.ldexp(np.float32(value), np.int32(times))
+
+
+def instructions(plain: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """For a function that writes machine code. With the compiler off, `plain` takes its place."""
+    return lambda function: plain if numba.config.DISABLE_JIT else intrinsic(function)

@@ -1,4 +1,4 @@
-"""What lets the rules be many small functions, and still be fast.
+"""Tables of records, which let a kernel be many small steps and still be fast.
 
 Numba passes a tuple of arrays by value, seven words for each array, so a call would cost more than
 most steps do. Here a step gets one pointer to the tuple, and a table of records is one pointer too.
@@ -8,7 +8,7 @@ With NUMBA_DISABLE_JIT=1 the same steps run as plain Python, on the arrays thems
 import operator
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar, cast, get_type_hints
+from typing import Any, TypeVar, get_type_hints
 
 import numba
 import numpy as np
@@ -16,32 +16,21 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing import templates
 
-F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
-_OPTIONS |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _FIELD_TYPES = {int: np.int64, float: np.float64, bool: np.bool_, np.uint64: np.uint64}
 
 
-def step(function: F) -> F:
-    """Compile as a function that only a kernel calls."""
-    return cast(F, numba.njit(forceinline=False, **_OPTIONS)(function))  # or it is inherited
-
-
-def folded(function: F) -> F:
-    """A step that is copied into its callers: for one on every job's path, with few of them."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
-
-
-def codes(count: int, first: int = 0) -> list[Any]:
+def constants(count: int, first: int = 0) -> list[Any]:
     """Constants that are no Python ints, for each of which numba would compile a step anew."""
     return list(np.arange(first, first + count, dtype=np.int64))
 
 
-def table(row: type, count: int) -> Any:
-    """`count` records of zeros, with the fields that the class `row` declares."""
+def table(row: type, count: int, **columns: Any) -> Any:
+    """`count` records with the fields that the class `row` declares: `columns`, and else zeros."""
     rows = np.zeros(count, _record_type(row))
+    for name, values in columns.items():
+        rows[name] = values
     return rows.view(np.recarray) if numba.config.DISABLE_JIT else rows
 
 

@@ -12,7 +12,7 @@ from optimaint.protocol import Array, Metric, Model, abilities
 from optimaint.search.encoding import Encoding
 from optimaint.search.optimisers.ga import breeder, own_starts
 from optimaint.search.problem import SearchProblem, minimised
-from optimaint.search.quota import Plan, Progress
+from optimaint.search.quota import Progress, Quota
 from optimaint.search.race import require_feasible
 from optimaint.search.scoreboard import Scoreboard, distinct
 from optimaint.search.winner.rounding import RoundEncoding
@@ -24,7 +24,7 @@ _POINTS = 60
 
 def trace_front(
     board: Scoreboard,
-    plan: Plan,
+    quota: Quota,
     model: Model[Any],
     cheapest: Array,
     objectives: Sequence[Metric],
@@ -35,17 +35,17 @@ def trace_front(
     NSGA-II spreads its effort, so the cheap end, which matters most, has had a search of its own.
     """
     families = abilities.families(model)
-    generations = plan.generations * 3 // 2
+    generations = quota.generations * 3 // 2
     starts = np.concatenate([cheapest[None], own_starts(model)])
     # With many decisions, a better policy is worth more than a surer score or a denser front.
     thrift = 2 if all(Encoding(model, family).is_large for family in families) else 1
     met = [cheapest[None]]
-    board.score(met[0], plan.front)
+    board.score(met[0], quota.front)
     for place, family in enumerate(families):
         encoding = RoundEncoding(model, family)
         if not encoding.free:
             met.append(encoding.decode(np.empty((1, 0))))
-            board.score(met[-1], plan.front)
+            board.score(met[-1], quota.front)
             continue
 
         def record(run: NSGA2, place: int = place, encoding: Encoding = encoding) -> None:
@@ -53,28 +53,28 @@ def trace_front(
             progress(0.9 * (place + run.n_gen / generations) / len(families))
 
         minimize(
-            SearchProblem(board, encoding, objectives, plan.front // thrift),
-            breeder(NSGA2, encoding, starts, 2 * plan.population, PM(eta=30, prob=0.5)),
+            SearchProblem(board, encoding, objectives, quota.front // thrift),
+            breeder(NSGA2, encoding, starts, 2 * quota.population, PM(eta=30, prob=0.5)),
             ("n_gen", generations),
-            seed=plan.seed,
+            seed=quota.seed,
             callback=record,
         )
     rows = distinct(np.concatenate(met))
-    rows = _sifted(board, plan, RoundEncoding(model), rows, objectives, thrift)
+    rows = _sifted(board, quota, RoundEncoding(model), rows, objectives, thrift)
     rows = rows[_spread(minimised(board, rows, objectives), _POINTS // thrift - 1)]
     return distinct(np.vstack([cheapest, rows]))
 
 
 def _sifted(
     board: Scoreboard,
-    plan: Plan,
+    quota: Quota,
     encoding: Encoding,
     rows: Array,
     objectives: Sequence[Metric],
     thrift: int,
 ) -> Array:
     """More replications for the best layers and for new policies near them, until they settle."""
-    cheapest, generator = rows[:1], np.random.default_rng(plan.seed)
+    cheapest, generator = rows[:1], np.random.default_rng(quota.seed)
     for factor, most in _SIFTS:
         count = most // thrift
         rows = _within_limits(board, rows)
@@ -82,7 +82,7 @@ def _sifted(
         kept = distinct(np.concatenate([cheapest, rows[_best_layers(values, count)]]))
         nearby = _around(encoding, rows, values, count // 3, generator)
         before = minimised(board, kept, objectives)
-        board.score(rows := distinct(np.concatenate([kept, nearby])), factor * plan.front)
+        board.score(rows := distinct(np.concatenate([kept, nearby])), factor * quota.front)
         # A shift of the whole front changes no choice.
         moved = (minimised(board, kept, objectives) - before) / _ranges(before)
         if len(kept) < 3 or np.abs(np.diff(moved[1:], axis=0)).mean() < _SETTLED:

@@ -20,7 +20,7 @@ def part(progress: Progress, start: float, end: float) -> Progress:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Quota:
     """A model's default effort, in proportion to the `samples` that the user wants reported."""
 
     samples: int
@@ -34,7 +34,7 @@ class Plan:
     """Only to learn whether something is clearly cheaper, and not to find the very best."""
 
     @classmethod
-    def of(cls, model: Model[Any], samples: int | None, seed: int) -> "Plan":
+    def of(cls, model: Model[Any], samples: int | None, seed: int) -> "Quota":
         effort = model.effort()
         samples = samples or effort.samples
         scale = max(samples / effort.samples, 1 / 4)  # with fewer, the search would be guessing
@@ -43,7 +43,7 @@ class Plan:
             samples, screening, front, effort.population, effort.generations, effort.grid, seed
         )
 
-    def briefly(self) -> "Plan":
+    def briefly(self) -> "Quota":
         """About a twentieth of the effort."""
         return replace(
             self,

@@ -7,7 +7,7 @@ import numpy as np
 from optimaint.base.errors import InfeasibleError
 from optimaint.base.text import number
 from optimaint.protocol import Array
-from optimaint.search.quota import Plan
+from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import CAUTION, Scoreboard
 
 _FIELD = 24
@@ -15,13 +15,13 @@ _ROUNDS = 4
 _TEMPTING = 3
 
 
-def race(board: Scoreboard, plan: Plan, candidates: Array) -> Array:
+def race(board: Scoreboard, quota: Quota, candidates: Array) -> Array:
     """Double the replications and halve the field, until a few are left. Those, the best first."""
-    samples = 4 * plan.screening
-    last = samples << (1 if plan.brief else _ROUNDS - 1)
+    samples = 4 * quota.screening
+    last = samples << (1 if quota.brief else _ROUNDS - 1)
     if board.limits:  # decided by a level, not by a paired difference: that takes more samples
-        last = max(last, plan.samples // 2)
-    field, size = candidates, _FIELD // 4 if plan.brief else _FIELD
+        last = max(last, quota.samples // 2)
+    field, size = candidates, _FIELD // 4 if quota.brief else _FIELD
     while True:
         # The margin by which a policy must clear a limit is the one that will hold at the end.
         caution = CAUTION * math.sqrt(min(1, samples / 2 / last))

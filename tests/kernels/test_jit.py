@@ -11,12 +11,12 @@ FILES = {
     "units.py": "FACTOR = 2",
     "unrelated.py": "",
     "helper.py": """
-from optimaint.kernels.jit import inlined
+from optimaint.kernels.jit import step
 from .units import (  # the factor (only)
     FACTOR,
 )
 
-@inlined
+@step(inline=True)
 def scaled(x):
     return FACTOR * x
 """,

@@ -10,7 +10,7 @@ from optimaint.montecarlo.evaluator import Evaluator
 from optimaint.montecarlo.tally import Estimate, unseen
 from optimaint.protocol import Array, Model
 from optimaint.results.records import Evaluation, Range, Uncertainty
-from optimaint.search.quota import Plan, Progress
+from optimaint.search.quota import Progress, Quota
 from optimaint.search.scoreboard import Limit
 from optimaint.study.study import Placed
 from optimaint.study.worlds import WORLDS, Worlds
@@ -25,13 +25,13 @@ def with_uncertainty(
     baseline: Placed | None,
     worlds: Worlds,
     like: Evaluator,
-    plan: Plan,
+    quota: Quota,
     limits: Sequence[Limit],
     progress: Progress,
 ) -> list[Evaluation]:
     """`points` report on `policies`. `like` has the run's options."""
     is_front = len(points) > _MOST_WITH_REGRET
-    samples = plan.samples // (4 if is_front else 1)
+    samples = quota.samples // (4 if is_front else 1)
     found, *kept = spread(worlds, like, [policies, *([baseline] if baseline else [])], samples)
     progress(0.5)
     reported = []
@@ -42,7 +42,7 @@ def with_uncertainty(
             key = "saving" if point.current else "saving_on_run_to_failure"
             uncertainty = replace(uncertainty, **{key: saving})  # type: ignore[arg-type]
         if not is_front:
-            uncertainty = replace(uncertainty, regret=regret(found, place, limits, plan.screening))
+            uncertainty = replace(uncertainty, regret=regret(found, place, limits, quota.screening))
         warnings = [*point.warnings, *_pulled_in(worlds)]
         reported.append(replace(point, uncertainty=uncertainty, warnings=warnings))
     progress(1.0)

@@ -24,7 +24,7 @@ class Mean:
 
 
 @dataclass(frozen=True)
-class Job:
+class FittedTask:
     """One kind of job. Times are in hours, and `law` is theirs if they are enough for one."""
 
     jobs: int
@@ -43,28 +43,28 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Part:
+class FittedComponent:
     """What a record says of one component. `units` counts the items that it follows."""
 
     name: str | None
     life: LifeFit
     clock: Clock
     units: int | None
-    corrective: Job
-    preventive: Job
+    corrective: FittedTask
+    preventive: FittedTask
     currency: str | None
     in_service: InService | None
 
     @classmethod
-    def of(cls, record: Observations, name: str | None, life: LifeFit) -> "Part":
+    def of(cls, record: Observations, name: str | None, life: LifeFit) -> "FittedComponent":
         jobs = _fit_work(record.corrective), _fit_work(record.preventive)
         return cls(
             name, life, record.clock, record.units, *jobs, record.currency, record.in_service
         )
 
 
-def _fit_work(work: Work) -> Job:
-    return Job(work.jobs, _mean(work.costs), _mean(work.hours), _law(work.hours))
+def _fit_work(work: Work) -> FittedTask:
+    return FittedTask(work.jobs, _mean(work.costs), _mean(work.hours), _law(work.hours))
 
 
 def _mean(values: Floats) -> Mean | None:

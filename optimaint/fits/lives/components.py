@@ -7,7 +7,7 @@ from typing import Any
 from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Cell, Drawing, Table
 from optimaint.base.text import literal
-from optimaint.fits.lives.component import Part
+from optimaint.fits.lives.component import FittedComponent
 from optimaint.fits.lives.summary import describe, in_words
 from optimaint.fits.result import Fit
 from optimaint.records.maintenance.observations import Observations
@@ -26,7 +26,7 @@ def fit_each(records: dict[str, Observations | InputError], law: str) -> Fit:
             unfitted[name] = str(error)
     if not fits:
         raise InputError(next(iter(unfitted.values())))
-    parts = [part for fit in fits.values() for part in fit.found["parts"]]
+    parts = [part for fit in fits.values() for part in fit.found["components"]]
     failures = count(round(sum(part.life.failures for part in parts)), "failure")
     estimates = [(name, *row) for name, fit in fits.items() for row in fit.tables[0].rows]
     header = ("component", "parameter", "estimate", "95% low", "95% high")
@@ -43,7 +43,7 @@ def fit_each(records: dict[str, Observations | InputError], law: str) -> Fit:
             *(f"Left out {quote(name)}: {why}" for name, why in unfitted.items()),
             *_merged({name: fit.warnings for name, fit in fits.items()}),
         ],
-        found={"parts": parts, "each": True},
+        found={"components": parts, "each": True},
     )
 
 
@@ -62,7 +62,7 @@ def _fit_even_if_rare(record: Observations | InputError, law: str, name: str) ->
     return describe(record, "exponential", name)
 
 
-def _overview(parts: list[Part]) -> Table:
+def _overview(parts: list[FittedComponent]) -> Table:
     columns: dict[str, list[Cell]] = {
         "component": [part.name for part in parts],
         "failures": [round(part.life.failures) for part in parts],

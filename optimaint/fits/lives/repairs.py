@@ -13,7 +13,7 @@ import numpy as np
 from optimaint.base.exhibit import Table
 from optimaint.base.text import literal, number
 from optimaint.fits.lives import verdict
-from optimaint.fits.lives.component import Part
+from optimaint.fits.lives.component import FittedComponent
 from optimaint.fits.lives.empirical import misfit
 from optimaint.fits.lives.likelihood import LifeFit, NoMaximumError, fit_law
 from optimaint.fits.lives.mean_count import MeanCount, mean_count
@@ -111,7 +111,10 @@ def fit_repairs(
         },
         figures={"repairs": partial(_draw, repairs, curve, fit, unit)},
         warnings=[*table.account.warnings(), *_doubts(repairs, spells, fit)],
-        found={"parts": [Part.of(record, component, fit)], "from_new": repairs.from_new},
+        found={
+            "components": [FittedComponent.of(record, component, fit)],
+            "from_new": repairs.from_new,
+        },
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from optimaint.base.exhibit import Drawing, Table
 from optimaint.base.text import number, singular
 from optimaint.fits.lives import verdict
-from optimaint.fits.lives.component import Part
+from optimaint.fits.lives.component import FittedComponent
 from optimaint.fits.lives.empirical import misfit
 from optimaint.fits.lives.likelihood import LifeFit, last_sound
 from optimaint.fits.lives.plots import draw_failures, draw_probability
@@ -25,7 +25,7 @@ def describe(
     """Fit `law` to the component `name`. `edges` are the bands of its covariate, if any."""
     fits = verdict.fit_laws(record, law)
     fit, spells, clock = next(iter(fits.values())), record.spells, record.clock
-    part, test = Part.of(record, name, fit), misfit(spells, fit)
+    part, test = FittedComponent.of(record, name, fit), misfit(spells, fit)
     parameters, gammas = verdict.estimates(fit, record.covariates)
     parameters = dict(sorted(parameters.items(), key=lambda item: item[0] != "shape"))
     summary = {
@@ -77,7 +77,7 @@ def describe(
         figures=figures,
         warnings=[*record.table.account.warnings(), *verdict.doubts(record, fits, test)],
         assumes={"bands": edges} if edges else {},
-        found={"parts": [part], "levels": len(np.unique(spells.covariates))},
+        found={"components": [part], "levels": len(np.unique(spells.covariates))},
     )
 
 

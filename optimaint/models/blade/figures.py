@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optimaint.models.blade.kernel import advance
+from optimaint.models.blade.kernel import Case, advance
 from optimaint.models.blade.simulation import Simulator
 from optimaint.models.blade.weather import Weather, spells
 from optimaint.protocol import Streams
@@ -69,7 +69,7 @@ def _trace(simulator: Simulator, policy: Mapping[str, float]) -> dict[str, list[
             + weather.shock.item(0) * size
         )
         found.append(size + gain if 0 < size <= asset.critical_size else size)
-        advance(done, weather, material, asset, simulator.beliefs, rules, state, counts)
+        advance(done, Case(weather, material, asset, simulator.beliefs, rules, state, counts))
         for name, values in path.items():
             values.append(watched[name].item(0))
     return path | {"found": found}

@@ -14,6 +14,7 @@ from optimaint.models.blade.kernel import (
     NEVER,
     Asset,
     Beliefs,
+    Case,
     Counts,
     Material,
     Rules,
@@ -75,9 +76,8 @@ class Simulator:
         state, counts = self.start(rules, streams)
         weather = spells(self.settings, self.assumed, streams)
         for steps_done in range(0, rules.last_step.max(), SPELL):
-            advance(
-                steps_done, next(weather), material, self.asset, self.beliefs, rules, state, counts
-            )
+            case = Case(next(weather), material, self.asset, self.beliefs, rules, state, counts)
+            advance(steps_done, case)
         counts = Counts(*(count[:, : streams.size] for count in counts))
         return self._metrics(rules, state.crack[:, : streams.size], counts)
 

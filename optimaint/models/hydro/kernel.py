@@ -11,7 +11,7 @@ import numpy as np
 from numpy import float32
 
 from optimaint.kernels.fastmath import fold
-from optimaint.kernels.jit import inlined, kernel
+from optimaint.kernels.jit import kernel, step
 from optimaint.kernels.packs import WIDTH, add, columns, filled, load, store, where
 from optimaint.models.hydro.scenarios import Spell
 from optimaint.models.hydro.thresholds import Thresholds
@@ -96,7 +96,7 @@ def advance(
             _collect(lane_counts[count], spell.replications, totals[count][p])
 
 
-@inlined
+@step(inline=True)
 def _move(place: np.ndarray, moves: np.ndarray, stride: int) -> None:
     """Give a component its new band, at its old age."""
     for lane in range(0, len(place), WIDTH):
@@ -108,7 +108,7 @@ def _move(place: np.ndarray, moves: np.ndarray, stride: int) -> None:
         store(place, lane, here + (moved - band) * CELL)
 
 
-@inlined
+@step(inline=True)
 def _inspect(
     tables: Tables,
     spell: Spell,
@@ -140,7 +140,7 @@ def _inspect(
         store(outage, lane, where(failed | due, _ONE, load(outage, lane)))
 
 
-@inlined
+@step(inline=True)
 def _maintain(tables: Tables, c: int, part: State, scratch: Scratch, opportunistic: Array) -> None:
     """In an outage, a marked component is renewed. Any other grows older."""
     new, new_chance, step = tables.new[c] * CELL, tables.new_chance[c], tables.stride[c] * CELL
@@ -154,7 +154,7 @@ def _maintain(tables: Tables, c: int, part: State, scratch: Scratch, opportunist
         store(part.chance, lane, where(renewed, new_chance, load(part.chance, lane)))
 
 
-@inlined
+@step(inline=True)
 def _close_period(scratch: Scratch, loss: Array, lane_counts: Counts) -> None:
     outages, lost_generation = lane_counts.outages[0], lane_counts.lost_generation[0]
     for lane in range(0, len(loss), WIDTH):
@@ -165,7 +165,7 @@ def _close_period(scratch: Scratch, loss: Array, lane_counts: Counts) -> None:
         store(scratch.outage, lane, filled(_ZERO))
 
 
-@kernel
+@step
 def _collect(by_lane: Array, replications: int, total: Array) -> None:
     """Add each row's sum to `total`, and clear it."""
     for row in range(len(by_lane)):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy import float32
 
 from optimaint.kernels.fastmath import exp2, fold, log2, normal_score, normal_share, within
-from optimaint.kernels.jit import kernel, merged
+from optimaint.kernels.jit import kernel, step
 from optimaint.kernels.packs import (
     WIDTH,
     Pack,
@@ -147,7 +147,7 @@ def live(
             tallies[i] = 0
 
 
-@merged
+@step(inline=True)
 def _build(scenarios: Scenarios, first: int, state: State, remembers: bool) -> None:
     for lane in range(0, len(state.low), WIDTH):
         store(state.onset, lane, load(scenarios.onset[0], first + lane))
@@ -162,7 +162,7 @@ def _build(scenarios: Scenarios, first: int, state: State, remembers: bool) -> N
         state.origin[lane], state.history[lane] = 0, 1
 
 
-@merged
+@step(inline=True)
 def _grow(law: Law, time: float32, state: State) -> None:
     for lane in range(0, len(state.low), WIDTH):
         years = time - load(state.onset, lane)
@@ -172,18 +172,18 @@ def _grow(law: Law, time: float32, state: State) -> None:
         store(state.failing, lane, within(share, load(state.low, lane), load(state.high, lane)))
 
 
-@merged
+@step(inline=True)
 def _share_below(law: Law, scale: Pack) -> Pack:
     return normal_share(scale * law.per_spread - law.median_scale * law.per_spread)
 
 
-@merged
+@step(inline=True)
 def _per_share(state: State, lane: int) -> Pack:
     """What turns a part of the interval of λ into its chance. 0 for a structure that has failed."""
     return load(state.standing, lane) / (load(state.high, lane) - load(state.low, lane) + _TINY)
 
 
-@merged
+@step(inline=True)
 def _date(law: Law, time: float32, lanes: int, state: State, tallies: Array) -> None:
     """The weight that this step's failures gain, as they come before `time`."""
     for lane in range(0, lanes, WIDTH):
@@ -201,7 +201,7 @@ def _date(law: Law, time: float32, lanes: int, state: State, tallies: Array) -> 
         add(tallies[_EARLY], 0, fails * gain)
 
 
-@merged
+@step(inline=True)
 def _look(law: Law, by_repairs: Array, first: int, i: int, state: State) -> None:
     """How the monitor of campaign `i` would see each structure."""
     for lane in range(0, len(state.low), WIDTH):
@@ -216,7 +216,7 @@ def _look(law: Law, by_repairs: Array, first: int, i: int, state: State) -> None
         store(state.seen, lane, within(share, load(state.failing, lane), load(state.high, lane)))
 
 
-@merged
+@step(inline=True)
 def _visit(law: Law, action: int, state: State, tallies: Array) -> None:
     """Counts the failures since the last campaign, and flags the structures that stand."""
     failures = held = flags = false_alarms = filled(_ZERO)
@@ -248,7 +248,7 @@ def _visit(law: Law, action: int, state: State, tallies: Array) -> None:
         add(tallies[_FALSE_ALARMS], 0, false_alarms)
 
 
-@merged
+@step(inline=True)
 def _remember(plans: Schedules, p: int, i: int, state: State, tallies: Array) -> None:
     """Adds to each history. Where the posterior decides, `flagged` becomes its verdict."""
     origin, history, flagged = state.origin, state.history, state.flagged
@@ -262,7 +262,7 @@ def _remember(plans: Schedules, p: int, i: int, state: State, tallies: Array) ->
             origin[lane], history[lane] = i + 1, 1
 
 
-@merged
+@step(inline=True)
 def _renew(scenarios: Scenarios, first: int, i: int, time: float32, state: State) -> None:
     """Each flagged structure is repaired, and becomes the next of its replication."""
     for lane in range(0, len(state.low), WIDTH):
@@ -280,7 +280,7 @@ def _renew(scenarios: Scenarios, first: int, i: int, time: float32, state: State
         store(state.high, lane, where(repair > 0, _ONE, load(state.high, lane)))
 
 
-@merged
+@step(inline=True)
 def _end(law: Law, state: State, tallies: Array, by_year: Array) -> None:
     """Counts the failures since the last campaign, and puts each drawn one into its year."""
     failures = filled(_ZERO)

@@ -9,7 +9,7 @@ from optimaint.search.encoding import Encoding
 from optimaint.search.optimisers.penalty import Penalty, priced
 from optimaint.search.optimisers.refine import refine
 from optimaint.search.optimisers.steps import Stepper
-from optimaint.search.quota import Plan, Progress, part
+from optimaint.search.quota import Progress, Quota, part
 from optimaint.search.scoreboard import Scoreboard, distinct
 
 _RADII = (1, 0.15)  # of single steps, as shares of each range
@@ -24,7 +24,7 @@ _ACROSS_A_LIMIT = (-4, -2, -1, -0.5, 0.5, 1, 2)
 
 
 def finish(
-    board: Scoreboard, plan: Plan, encoding: Encoding, row: Array, progress: Progress
+    board: Scoreboard, quota: Quota, encoding: Encoding, row: Array, progress: Progress
 ) -> Array:
     """Finalists that follow from the policy `row`: single steps, all together, and single again.
 
@@ -32,15 +32,15 @@ def finish(
     decisions, or a brief plan, get the first steps alone.
     """
     penalty = Penalty(board)
-    stepper = Stepper(board, encoding, plan.seed)
+    stepper = Stepper(board, encoding, quota.seed)
     whole = [decision.integer for decision in encoding.model.space]
     has_options = encoding.has_options
-    is_thorough = encoding.is_large and not plan.brief
-    radii = _OPTION_RADII if has_options and not plan.brief else _RADII
+    is_thorough = encoding.is_large and not quota.brief
+    radii = _OPTION_RADII if has_options and not quota.brief else _RADII
     for place, radius in enumerate(radii):
-        samples = plan.screening_at(is_thorough * has_options * place / len(radii))
+        samples = quota.screening_at(is_thorough * has_options * place / len(radii))
         row = stepper.step(row, penalty.merit, radius, samples)
-    last_samples = plan.screening * (3 if has_options else 1)  # options are often close rivals
+    last_samples = quota.screening * (3 if has_options else 1)  # options are often close rivals
     found, tuned, prices = [row[None]], list[Encoding](), []
     for stage in _STAGES if is_thorough else ():
         if any(len(earlier.members(row[None])) for earlier in tuned):
@@ -48,13 +48,13 @@ def finish(
         tuned.append(ordered := encoding.with_options_of(row))
         if ordered.free:
             start = ordered.locate(row[None])[0]
-            centre, riskier = refine(board, plan, ordered, start, penalty, part(progress, *stage))
+            centre, riskier = refine(board, quota, ordered, start, penalty, part(progress, *stage))
             # The centre may lie on a limit, and the winner must clear it.
             shifts = (0, *_ACROSS_A_LIMIT) if board.limits else (0,)
             found.append(ordered.decode(centre + np.outer(shifts, riskier)))
             row = found[-1][0]
         for radius in _OPTION_RADII[1:3] if has_options else ():  # only to tune the rival options
-            stepper.step(row, penalty.merit, radius, 2 * plan.screening)
+            stepper.step(row, penalty.merit, radius, 2 * quota.screening)
         for _ in range(_LAST_STEPS):
             before, row = (
                 row,
@@ -68,22 +68,22 @@ def finish(
         prices.append(penalty.prices)
         for radius in _OPTION_RADII[1:] if has_options and board.limits else ():
             row = stepper.step(
-                row, partial(priced, np.mean(prices, axis=0)), radius, plan.screening
+                row, partial(priced, np.mean(prices, axis=0)), radius, quota.screening
             )
     finalists = distinct(np.concatenate(found))
-    board.score(finalists, plan.screening_at(1))
+    board.score(finalists, quota.screening_at(1))
     return finalists
 
 
-def polished(board: Scoreboard, plan: Plan, encoding: Encoding, row: Array) -> Array:
+def polished(board: Scoreboard, quota: Quota, encoding: Encoding, row: Array) -> Array:
     """Finalists that a GA only comes near: on a bound, or with exact values, the very bottom."""
     if board.evaluator.exact:
-        stepper, merit = Stepper(board, encoding, plan.seed), Penalty(board).merit
+        stepper, merit = Stepper(board, encoding, quota.seed), Penalty(board).merit
         for radius in _EXACT_RADII:
             row = stepper.step(row, merit, radius, 1)
     point = encoding.locate(row[None])[0]
     near = np.abs(point - point.round()) < _NEAR_A_BOUND
     moved = np.vstack([np.diag(near)[near], near])  # each alone, and all together
     rows = distinct(np.vstack([row, encoding.decode(np.where(moved, point.round(), point))]))
-    board.score(rows, plan.screening_at(1))
+    board.score(rows, quota.screening_at(1))
     return rows

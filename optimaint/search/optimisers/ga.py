@@ -19,7 +19,7 @@ from optimaint.protocol import Array, Model, abilities
 from optimaint.search.encoding import Encoding
 from optimaint.search.optimisers.finish import finish, polished
 from optimaint.search.problem import SearchProblem, Settle
-from optimaint.search.quota import Plan, Progress, part, quiet
+from optimaint.search.quota import Progress, Quota, part, quiet
 from optimaint.search.scoreboard import Scoreboard
 
 _PER_DECISION = 12  # a smaller space needs a smaller population
@@ -80,16 +80,16 @@ def own_starts(model: Model[Any]) -> Array:
 
 
 def evolve(
-    board: Scoreboard, plan: Plan, model: Model[Any], leads: Array, progress: Progress
+    board: Scoreboard, quota: Quota, model: Model[Any], leads: Array, progress: Progress
 ) -> Array:
     """Finalists within the bounds of `model`. The policies in `leads` are tried first."""
     starts = np.concatenate([leads, own_starts(model)])
     runs = []
     for family in abilities.families(model):
         encoding = Encoding(model, family)
-        size = min(plan.population, _PER_DECISION * len(encoding.free))
-        count = math.ceil(plan.generations * min(1, (1 + len(encoding.free)) / 4))
-        generations = _generations(board, plan, encoding, starts, size, count)
+        size = min(quota.population, _PER_DECISION * len(encoding.free))
+        count = math.ceil(quota.generations * min(1, (1 + len(encoding.free)) / 4))
+        generations = _generations(board, quota, encoding, starts, size, count)
         runs.append(_Run(encoding, generations, starts[:0]))
 
     def advance(some: list[_Run], count: int, stage: Progress) -> None:
@@ -100,58 +100,60 @@ def evolve(
                 stage((place + generation / count) / len(some))
 
     bred = 0.2 if any(run.encoding.is_large for run in runs) else 0.8  # of the progress
-    first = 1 if plan.brief else max(1, plan.generations // 4)
+    first = 1 if quota.brief else max(1, quota.generations // 4)
     advance(runs, first, part(progress, 0, 0.1))
-    hopeful = _best_first(board, plan, runs)[: 1 if plan.brief else max(_FAMILIES, len(runs) // 4)]
-    advance(hopeful, plan.generations - first, part(progress, 0.1, bred))
-    hopeful = _best_first(board, plan, hopeful)[:_FAMILIES]
+    hopeful = _best_first(board, quota, runs)[
+        : 1 if quota.brief else max(_FAMILIES, len(runs) // 4)
+    ]
+    advance(hopeful, quota.generations - first, part(progress, 0.1, bred))
+    hopeful = _best_first(board, quota, hopeful)[:_FAMILIES]
     for place, run in enumerate(hopeful):
         stage = part(part(progress, bred, 1), place / len(hopeful), (place + 1) / len(hopeful))
         if run.encoding.is_large or run.encoding.has_options:
             kept = board.ranked(run.rows)[: 1 if run.encoding.is_large else None]
-            run.rows = np.concatenate([kept, finish(board, plan, run.encoding, kept[0], stage)])
+            run.rows = np.concatenate([kept, finish(board, quota, run.encoding, kept[0], stage)])
             board.note_leader(np.concatenate([run.rows for run in runs]))
 
     # A population settles in one valley, and early noise may have picked the wrong one.
-    home = _best_first(board, plan, hopeful)[0].encoding
-    for centre in () if plan.brief else _rival_valleys(board, home):
-        nearby, count = home.around(centre, _VALLEY), plan.generations // 2
-        generations = _generations(board, plan, nearby, starts[:0], _PER_DECISION, count)
+    home = _best_first(board, quota, hopeful)[0].encoding
+    for centre in () if quota.brief else _rival_valleys(board, home):
+        nearby, count = home.around(centre, _VALLEY), quota.generations // 2
+        generations = _generations(board, quota, nearby, starts[:0], _PER_DECISION, count)
         runs.append(_Run(nearby, generations, starts[:0]))
         hopeful.append(runs[-1])
         advance(runs[-1:], count, quiet)
     progress(1)
     finalists = np.concatenate([run.rows for run in hopeful])
-    if not home.free or plan.brief:
+    if not home.free or quota.brief:
         return finalists
     leader = board.ranked(home.members(finalists))[0]
-    return np.concatenate([finalists, polished(board, plan, home, leader)])
+    return np.concatenate([finalists, polished(board, quota, home, leader)])
 
 
-def _best_first(board: Scoreboard, plan: Plan, runs: list[_Run]) -> list[_Run]:
+def _best_first(board: Scoreboard, quota: Quota, runs: list[_Run]) -> list[_Run]:
     """By their leaders, on equal replications."""
     if len(runs) == 1:
         return runs
     leaders = np.array([board.ranked(run.rows)[0] for run in runs])
-    board.score(leaders, plan.screening_at(1))
+    board.score(leaders, quota.screening_at(1))
     order = np.lexsort((board.metric(leaders, "cost"), board.violation(leaders)))
     return [runs[place] for place in order]
 
 
 def _generations(
-    board: Scoreboard, plan: Plan, encoding: Encoding, starts: Array, size: int, count: int
+    board: Scoreboard, quota: Quota, encoding: Encoding, starts: Array, size: int, count: int
 ) -> Iterator[Array]:
     """The population, after each generation."""
     if not encoding.free:
-        board.score(only := encoding.decode(np.empty((1, 0))), plan.screening_at(1))
+        board.score(only := encoding.decode(np.empty((1, 0))), quota.screening_at(1))
         yield only
         return
-    cost, samples = encoding.model.metrics()[:1], plan.screening
+    cost, samples = encoding.model.metrics()[:1], quota.screening
     algorithm = breeder(GA, encoding, starts, size, PM(eta=10))
     problem = SearchProblem(board, encoding, cost, samples, _CAUTION)
-    algorithm.setup(problem, termination=("n_gen", count), seed=plan.seed)
+    algorithm.setup(problem, termination=("n_gen", count), seed=quota.seed)
     for generation in range(min(_OPENING, (count + 1) // 2) if encoding.is_large else count):
-        if (due := plan.screening_at(generation / count)) > samples:
+        if (due := quota.screening_at(generation / count)) > samples:
             # pymoo never scores a survivor again, and would keep the lucky ones for good.
             samples, survivors = due, Population.new(X=algorithm.pop.get("X"))
             algorithm.problem = SearchProblem(board, encoding, cost, samples, _CAUTION)

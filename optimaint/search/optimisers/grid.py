@@ -10,31 +10,31 @@ from optimaint.base.text import counted
 from optimaint.protocol import Array, Model
 from optimaint.protocol.abilities import families
 from optimaint.search.encoding import Encoding
-from optimaint.search.quota import Plan, Progress
+from optimaint.search.quota import Progress, Quota
 from optimaint.search.scoreboard import Scoreboard, distinct
 
 MOST_POINTS = 500_000
 _BATCH = 128  # policies between two checkpoints
 
 
-def grid_rows(model: Model[Any], plan: Plan, levels: int | None) -> Array:
-    """The distinct policies with `levels` values of each decision, or about `plan.grid` of them."""
+def grid_rows(model: Model[Any], quota: Quota, levels: int | None) -> Array:
+    """The distinct policies with `levels` values of each decision, or about `quota.grid`."""
     if levels is not None and not 2 <= levels <= MOST_POINTS:
         raise InputError(
             f"--grid-levels must be at least 2, and a grid has at most {MOST_POINTS:,} points."
         )
     encodings = [Encoding(model, family) for family in families(model)]
     return np.concatenate(
-        [_mesh(e, levels) if levels else _default_mesh(e, plan.grid) for e in encodings]
+        [_mesh(e, levels) if levels else _default_mesh(e, quota.grid) for e in encodings]
     )
 
 
-def sweep_grid(board: Scoreboard, plan: Plan, rows: Array, progress: Progress) -> Array:
+def sweep_grid(board: Scoreboard, quota: Quota, rows: Array, progress: Progress) -> Array:
     """Score every row alike, and give them back."""
     best = rows[:0]
     for start in range(0, len(rows), _BATCH):
         batch = rows[start : start + _BATCH]
-        board.score(batch, plan.screening)
+        board.score(batch, quota.screening)
         best = board.ranked(np.concatenate([best, batch]))[:1]
         board.note_leader(best)
         progress(start / len(rows))

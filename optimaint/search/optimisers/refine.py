@@ -12,7 +12,7 @@ from optimaint.protocol import Array
 from optimaint.search.encoding import Encoding
 from optimaint.search.optimisers.penalty import Penalty
 from optimaint.search.optimisers.steps import sure_gains
-from optimaint.search.quota import Plan, Progress
+from optimaint.search.quota import Progress, Quota
 from optimaint.search.scoreboard import Scoreboard
 
 _FIRST_SPREAD = 0.1  # of each range
@@ -34,24 +34,24 @@ class Refined(NamedTuple):
 
 def refine(
     board: Scoreboard,
-    plan: Plan,
+    quota: Quota,
     encoding: Encoding,
     start: Array,
     penalty: Penalty,
     progress: Progress,
 ) -> Refined:
     """From the point `start`, downhill in all of the encoding's variables."""
-    count, pairs = plan.refining(len(encoding.free))
-    cloud, half = _Cloud(board, encoding, penalty, start, plan.seed), count // 2
+    count, pairs = quota.refining(len(encoding.free))
+    cloud, half = _Cloud(board, encoding, penalty, start, quota.seed), count // 2
     for turn in range(_MOST_ROUNDS):
         for generation in range(half):
-            cloud.move(pairs, plan.screening)
+            cloud.move(pairs, quota.screening)
             cloud.keep_whole_numbers_open()
             progress(0.5 if turn else generation / count)
-        if not cloud.is_still_gaining(half // 2, plan.screening):
+        if not cloud.is_still_gaining(half // 2, quota.screening):
             break
     for generation in range(half, count):
-        cloud.move(pairs, plan.screening_at(generation / count))
+        cloud.move(pairs, quota.screening_at(generation / count))
         progress(generation / count)
     last = -max(1, round(_AVERAGED * count))
     return Refined(np.mean(cloud.centres[last:], axis=0), np.mean(cloud.slopes[last:], axis=0))

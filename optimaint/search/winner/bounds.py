@@ -10,7 +10,7 @@ import numpy as np
 
 from optimaint.protocol import Array, Decision, Model
 from optimaint.search.encoding import Encoding
-from optimaint.search.quota import Plan
+from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import Scoreboard, distinct
 
 _NEAR = 0.05  # of the range
@@ -51,18 +51,18 @@ def unbounded(model: Model[Any]) -> Model[Any] | None:
 
 
 def look_beyond(
-    board: Scoreboard, plan: Plan, model: Model[Any], winner: Array
+    board: Scoreboard, quota: Quota, model: Model[Any], winner: Array
 ) -> tuple[Model[Any], Array] | None:
     """The model with wider bounds and the policies that call for them, if there are any."""
-    leads = _walk(board, plan, model, winner)
+    leads = _walk(board, quota, model, winner)
     if len(leads):
         field = np.concatenate([winner[None], leads])
         trial = board.afresh()
-        trial.score(field, 2 * plan.screening_at(1))
+        trial.score(field, 2 * quota.screening_at(1))
         leads = leads[is_clearly_better(trial, leads, winner)]
     # Past a bound that the winner leans on, the gain may take several decisions at once. With
     # many decisions some always lie near a bound, and another search would be dear.
-    leaning = not plan.brief and not Encoding(model).is_large
+    leaning = not quota.brief and not Encoding(model).is_large
     space = [
         _widened(d, np.r_[leads[:, place], winner[place : place + leaning]])
         for place, d in enumerate(model.space)
@@ -75,7 +75,7 @@ def is_clearly_better(board: Scoreboard, rows: Array, winner: Array) -> np.ndarr
     return _beats(board, rows, winner, -_WORTHWHILE)
 
 
-def _walk(board: Scoreboard, plan: Plan, model: Model[Any], winner: Array) -> Array:
+def _walk(board: Scoreboard, quota: Quota, model: Model[Any], winner: Array) -> Array:
     """Moves each decision out past each bound, while the cost stays flat or falls. The best met."""
     ladders = [
         (place, _rungs(d, bound, end))
@@ -88,13 +88,13 @@ def _walk(board: Scoreboard, plan: Plan, model: Model[Any], winner: Array) -> Ar
     # One decision may take another along, as a threshold does that must stay above a second.
     far = Encoding(at_full_reach(model))
     trial, met = board.afresh(), []
-    trial.score(winner[None], 2 * plan.screening)
+    trial.score(winner[None], 2 * quota.screening)
     while steps := [(p, rungs, v) for p, rungs in ladders for v in islice(rungs, 1)]:
         rows = np.tile(winner, (len(steps), 1))
         for row, (place, _, value) in zip(rows, steps, strict=True):
             row[place] = value
         rows = far.mended(rows)
-        trial.score(rows, 2 * plan.screening)
+        trial.score(rows, 2 * quota.screening)
         met.append(rows)
         going = _beats(trial, rows, winner, _FLAT)
         ladders = [step[:2] for step, on in zip(steps, going, strict=True) if on]

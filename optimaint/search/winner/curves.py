@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optimaint.protocol import Array, Decision, Model
-from optimaint.search.quota import Plan, Progress
+from optimaint.search.quota import Progress, Quota
 from optimaint.search.scoreboard import Scoreboard
 from optimaint.search.winner.nudges import STUDENT, Nudges, with_value
 
@@ -45,14 +45,19 @@ _Walk = Generator[float, Point, float]
 
 
 def slices(
-    board: Scoreboard, plan: Plan, bounded: Model[Any], row: Array, least: Array, progress: Progress
+    board: Scoreboard,
+    quota: Quota,
+    bounded: Model[Any],
+    row: Array,
+    least: Array,
+    progress: Progress,
 ) -> dict[str, Slice]:
     """Through the policy `row`, by decision. `least` is the cheapest policy that is known."""
     used = max(
         1, sum(d.low < d.high and not np.isnan(v) for d, v in zip(bounded.space, row, strict=True))
     )
-    samples = min(_REPORTS * plan.samples // (_POINTS * used), plan.samples // 4)
-    nudges = Nudges(board, bounded, least, max(samples, 2 * plan.screening))
+    samples = min(_REPORTS * quota.samples // (_POINTS * used), quota.samples // 4)
+    nudges = Nudges(board, bounded, least, max(samples, 2 * quota.screening))
     own = _points(nudges, row[None], [0.0])[0]._replace(within_limits=True)
     seen = {place: [own._replace(value=row[place])] for place in nudges.places}
     walks = {

@@ -6,7 +6,7 @@ from optimaint.montecarlo.assessment import REPORT_BLOCKS
 from optimaint.montecarlo.evaluator import block_size
 from optimaint.protocol import Array
 from optimaint.search.encoding import Encoding
-from optimaint.search.quota import Plan
+from optimaint.search.quota import Quota
 from optimaint.search.race import tempting
 from optimaint.search.scoreboard import Scoreboard
 
@@ -15,7 +15,7 @@ _MOST = 8  # times the samples of a reported figure
 _TRIES, _DEAR_TRIES = 6, 3
 
 
-def close_margin(board: Scoreboard, plan: Plan, encoding: Encoding, field: Array) -> Array:
+def close_margin(board: Scoreboard, quota: Quota, encoding: Encoding, field: Array) -> Array:
     """The winner of a race, or a cheaper policy on the way to a rival that misses the limits."""
     winner = field[0]
     if board.violation(winner[None])[0] or (rival := _rival(board, encoding, field)) is None:
@@ -25,10 +25,12 @@ def close_margin(board: Scoreboard, plan: Plan, encoding: Encoding, field: Array
     # many replications, and only one policy at a time has to pay for them.
     samples = board.samples(winner)
     cost = board.metric(winner[None], "cost")[0]
-    half_width = (board.metric(winner[None], "cost", 2)[0] - cost) * np.sqrt(samples / plan.samples)
+    half_width = (board.metric(winner[None], "cost", 2)[0] - cost) * np.sqrt(
+        samples / quota.samples
+    )
     affordable = max(_AFFORDABLE * abs(cost), half_width) / way.saving  # as a share of the way
     dearness = way.margin(board, winner) / affordable
-    samples = int(min(samples * max(1, dearness**2), max(samples, _MOST * plan.samples)))
+    samples = int(min(samples * max(1, dearness**2), max(samples, _MOST * quota.samples)))
     # One policy alone is slow to simulate in small blocks.
     trial = board.afresh(block_size(board.evaluator.model, samples, REPORT_BLOCKS))
     share, row, best = 0.0, winner, -np.inf

@@ -9,7 +9,7 @@ import numpy as np
 from optimaint.protocol import Array, Decision, Model
 from optimaint.protocol.abilities import HasSteps, Step
 from optimaint.search.encoding import Encoding
-from optimaint.search.quota import Plan
+from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import Scoreboard
 from optimaint.search.winner.nudges import Nudges, with_value
 
@@ -38,10 +38,10 @@ def _multiples(decision: Decision, value: float, step: Step) -> list[float]:
     return sorted(inside, key=lambda v: (abs(v - value), v))
 
 
-def rounded(board: Scoreboard, plan: Plan, bounded: Model[Any], winner: Array) -> Array:
+def rounded(board: Scoreboard, quota: Quota, bounded: Model[Any], winner: Array) -> Array:
     """All decisions at once, with handy values and then with needed ones; failing that, in turn."""
     rounder = _Rounder(
-        Nudges(board, bounded, winner, 8 * plan.screening), bounded, bool(board.limits)
+        Nudges(board, bounded, winner, 8 * quota.screening), bounded, bool(board.limits)
     )
     # Whoever asks for exact values wants the optimum, and no more rounding than is needed.
     for handy in (False,) if board.evaluator.exact else (True, False):

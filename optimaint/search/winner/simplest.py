@@ -4,14 +4,14 @@ import numpy as np
 
 from optimaint.protocol import Array
 from optimaint.search.encoding import Encoding
-from optimaint.search.quota import Plan
+from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import Scoreboard
 
 _TIE = 0.0002  # of the cost, for all such changes together
 _WORTH_A_LOOK = 0.005
 
 
-def simplest(board: Scoreboard, plan: Plan, encoding: Encoding, winner: Array) -> Array:
+def simplest(board: Scoreboard, quota: Quota, encoding: Encoding, winner: Array) -> Array:
     """The winner, with any option that drops some of its decisions and costs no more."""
     trial, plainest = board.afresh(), winner
     for place, decision in enumerate(encoding.model.space):
@@ -22,7 +22,7 @@ def simplest(board: Scoreboard, plan: Plan, encoding: Encoding, winner: Array) -
             pair = np.array([winner, row])
             if (
                 set(np.flatnonzero(np.isnan(row))) > set(np.flatnonzero(np.isnan(plainest)))
-                and _ties(trial, pair, plan.screening, _WORTH_A_LOOK)
+                and _ties(trial, pair, quota.screening, _WORTH_A_LOOK)
                 and _ties(board, pair, board.samples(winner), _TIE)
             ):
                 plainest = row

@@ -124,7 +124,7 @@ class RandomStudy:
 def test_the_kernel_follows_the_rules(seed):
     model, policies = RandomStudy(seed).model()
     streams = Streams(1, (seed,))
-    expected = History(model.settings, model.plan({}), streams).run()
+    expected = History(model.settings, model.resolved({}), streams).run()
     found = {name: values.item() for name, values in model.simulate(policies, streams).items()}
     shared = ("cost", "availability", "energy_availability", "planned_done")
     for name, value in found.items():

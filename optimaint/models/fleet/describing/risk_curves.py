@@ -8,11 +8,11 @@ import numpy as np
 from scipy import special
 
 from optimaint.base.text import literal, printable, rough
-from optimaint.models.fleet.policy.policy import ComponentPlan, Plan
+from optimaint.models.fleet.policy.policy import ComponentPolicy, Policy
 from optimaint.models.fleet.settings.equipment import Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.times import Distribution, quantile_of
-from optimaint.models.fleet.sizing.guesses import Scales
+from optimaint.models.fleet.sizing.guesses import Guesses
 from optimaint.protocol import Array
 from optimaint.protocol.settings import normalised
 
@@ -33,19 +33,19 @@ class Panel(NamedTuple):
     at: float
 
 
-def planned(settings: FleetSettings, plan: Plan) -> list[tuple[Component, ComponentPlan]]:
+def planned(settings: FleetSettings, chosen: Policy) -> list[tuple[Component, ComponentPolicy]]:
     """The components that have a risk to draw."""
-    pairs = zip(settings.components, plan.components, strict=True)
+    pairs = zip(settings.components, chosen.components, strict=True)
     return [(c, own) for c, own in pairs if own.policy != "failure" and c.failing != "never"]
 
 
-def _panel(settings: FleetSettings, component: Component, plan: ComponentPlan) -> Panel:
-    at, marked = plan.age or plan.interval or 0.0, "Age" if plan.age else "Interval"
-    if plan.policy == "inspect" and component.delay is not None:
+def _panel(settings: FleetSettings, component: Component, chosen: ComponentPolicy) -> Panel:
+    at, marked = chosen.age or chosen.interval or 0.0, "Age" if chosen.age else "Interval"
+    if chosen.policy == "inspect" and component.delay is not None:
         times = np.linspace(0, max(1.2 * at, 1.05 * quantile_of(component.delay, 0.99)), _POINTS)
         failed = _by(component.delay, times)
         return Panel(component.name, "Time since the defect", times, failed, marked, at)
-    times = np.linspace(0, max(1.2 * at, 2 * Scales(settings, component).life), _POINTS)
+    times = np.linspace(0, max(1.2 * at, 2 * Guesses(settings, component).life), _POINTS)
     return Panel(component.name, "Age", times, _failed_by(component, times), marked, at)
 
 
@@ -70,8 +70,8 @@ def _failed_by(component: Component, ages: Array) -> Array:
     return _by(component.life or 0.0, ages[:, None] - delay).mean(axis=1)
 
 
-def draw_risks(settings: FleetSettings, plan: Plan, figure: Figure) -> None:
-    shown = [_panel(settings, *pair) for pair in planned(settings, plan)[:_MOST_PANELS]]
+def draw_risks(settings: FleetSettings, chosen: Policy, figure: Figure) -> None:
+    shown = [_panel(settings, *pair) for pair in planned(settings, chosen)[:_MOST_PANELS]]
     columns = min(len(shown), 2)
     rows = -(-len(shown) // columns)
     figure.set_size_inches(7.5, 0.5 + (3.2 if len(shown) == 1 else 2.5) * rows)

@@ -7,11 +7,11 @@ import numpy as np
 
 from optimaint.base.text import listed
 from optimaint.models.fleet.describing.metrics import possible_causes
-from optimaint.models.fleet.policy.menu import searched_policies
-from optimaint.models.fleet.policy.policy import given_keys, keys_of
+from optimaint.models.fleet.policy.ranges import searched_policies
 from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.policies import given_keys, keys_of
 from optimaint.models.fleet.settings.times import HOURS
-from optimaint.models.fleet.sizing.guesses import Scales
+from optimaint.models.fleet.sizing.guesses import Guesses
 from optimaint.tables.words import some
 
 
@@ -34,7 +34,7 @@ def _unit(settings: FleetSettings) -> Iterator[str]:
 
 def _decisions(settings: FleetSettings) -> Iterator[str]:
     for component in settings.components:
-        policies = searched_policies(Scales(settings, component))
+        policies = searched_policies(Guesses(settings, component))
         used = {key for policy in policies for key in keys_of(component, policy)}
         if idle := [key for key in given_keys(component) if key not in used]:
             names = listed([f"'{policy}'" for policy in policies], "or")

@@ -2,41 +2,41 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from optimaint.base.errors import InputError
-from optimaint.laws import Exponential, Law
+from optimaint.laws import Law
+from optimaint.models.fleet.exact.obstacles import obstacles
 from optimaint.models.fleet.exact.quadrature import as_time
 from optimaint.models.fleet.exact.renewal import (
-    Part,
+    LonePart,
     Rates,
     by_age,
     minimally_repaired,
     never_found,
 )
 from optimaint.models.fleet.exact.rounds import Unsettled, by_rounds
-from optimaint.models.fleet.policy.policy import ComponentPlan, resolve
+from optimaint.models.fleet.policy.policy import ComponentPolicy, resolve
 from optimaint.models.fleet.settings.equipment import Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.settings.times import Distribution
 
 _NEVER = 16  # a round that is discounted by this power of e is as good as none
 
 
 def exact(settings: FleetSettings, policy: Mapping[str, float]) -> dict[str, float]:
     """The metrics that can be other than 0. Raises `InputError` where the theory does not hold."""
-    plans = resolve(settings, policy).components
-    for reason in _obstacles(settings, plans):
+    policies = resolve(settings, policy).components
+    for reason in obstacles(settings, policies):
         raise _refusal(reason)
-    rate = math.log1p(settings.discount_rate) / (settings.year or 1)
+    rate = settings.discount
     assert isinstance(settings.downtime_cost, float)
     found: dict[str, float] = defaultdict(float)
     raised = late = 0.0
-    for component, plan in zip(settings.components, plans, strict=True):
-        parts, part = settings.units * component.count, _part(component)
-        counted = _rates(component, part, plan, 0.0)
-        priced = _rates(component, part, plan, rate) if rate else counted
+    for component, chosen in zip(settings.components, policies, strict=True):
+        parts, part = settings.count_of(component), _part(component)
+        counted = _rates(component, part, chosen, 0.0)
+        priced = _rates(component, part, chosen, rate) if rate else counted
         jobs = {
             "corrective": priced.corrective,
             "preventive": priced.preventive,
@@ -66,67 +66,9 @@ def _refusal(reason: str) -> InputError:
     return InputError(f"This study has no exact answer, since {reason}. Leave out --exact.")
 
 
-def _obstacles(settings: FleetSettings, plans: list[ComponentPlan]) -> Iterator[str]:
-    """Why parts would not renew independently, or the long run is not what is asked for."""
-    if settings.resources or settings.spares:
-        yield "jobs may wait for its resources or spares"
-    if settings.seasonal:
-        yield "its costs change with the season"
-    if settings.horizon is not None:
-        yield "it has a horizon, and renewal theory gives only the long run"
-    if settings.discount_rate and settings.start and settings.start.parts:
-        yield "it starts from a register, which a discount does not forget"
-    several = settings.parts_in_unit > 1
-    if several and settings.setup_cost:
-        yield "the parts of a unit may share a set-up"
-    for component, plan in zip(settings.components, plans, strict=True):
-        name = f"'{component.name}'"
-        tasks = {kind: component.tasks[kind] for kind in component.tasks_under(plan.policy)}
-        lasting = [kind for kind, task in tasks.items() if task.duration]
-        if component.wear or component.states:
-            yield f"{name} fails by {component.failing}"
-        if several and (lasting or component.hidden):
-            yield f"{name} can be down for a time, which bears on the other parts of its unit"
-        if several and plan.opportunity is not None and plan.opportunity < 1:
-            yield f"{name} is renewed along with other parts"
-        for kind in lasting:
-            if kind != "corrective" and tasks[kind].stops == "never":
-                yield f"{name} can fail during its {kind} task, which does not stop it"
-        for reason in _policy_obstacles(component, plan, lasting, bool(settings.discount_rate)):
-            yield f"{name} {reason}"
-
-
-def _policy_obstacles(
-    component: Component, plan: ComponentPlan, lasting: list[str], discounted: bool
-) -> Iterator[str]:
-    if component.age_kept:
-        if component.age_kept < 1:
-            yield "is repaired to between new and as it was"
-        if component.delay or component.hidden or plan.policy == "inspect":
-            yield "has both minimal repair and something to be found"
-        if plan.policy == "block" and lasting:
-            yield "has minimal repair, and work that takes time between its rounds"
-        if plan.policy == "failure" and not isinstance(_part(component).life, Exponential):
-            yield "is never renewed, and so has no long run"
-    if plan.interval is None or plan.first is None:
-        return
-    if isinstance(component.life, float):
-        yield "has a fixed life, which may keep step with its rounds"
-    shifted = plan.first != plan.interval
-    if discounted and shifted and (plan.first > plan.interval or component.age_kept):
-        yield "has a first round that is out of step, which a discount does not forget"
-    if plan.policy == "inspect" and component.inspection:
-        if component.failing == "never" or not component.inspection.detection:
-            yield "is inspected with nothing to find"
-        if isinstance(component.inspection.duration, Distribution):
-            yield "is inspected for a random time"
-        elif component.inspection.duration >= plan.interval:
-            yield "is inspected for as long as its interval, or longer"
-
-
-def _part(component: Component) -> Part:
+def _part(component: Component) -> LonePart:
     durations: dict[str, Any] = {k: as_time(task.duration) for k, task in component.tasks.items()}
-    return Part(
+    return LonePart(
         life=math.inf if component.life is None else as_time(component.life),
         delay=None if component.delay is None else as_time(component.delay),
         hidden=component.hidden,
@@ -135,17 +77,17 @@ def _part(component: Component) -> Part:
     )
 
 
-def _rates(component: Component, part: Part, plan: ComponentPlan, rate: float) -> Rates:
-    every = plan.age or plan.interval
-    if every is None or (rate * (plan.first or 0) > _NEVER and not component.age_kept):
+def _rates(component: Component, part: LonePart, chosen: ComponentPolicy, rate: float) -> Rates:
+    every = chosen.age or chosen.interval
+    if every is None or (rate * (chosen.first or 0) > _NEVER and not component.age_kept):
         return never_found(part, rate) if part.hidden else by_age(part, math.inf, rate)
     if component.age_kept and isinstance(part.life, Law):
         # With work that takes no time, rounds come at the same age in every life.
         return minimally_repaired(part, part.life, every, rate)
-    if plan.policy == "age":
+    if chosen.policy == "age":
         return by_age(part, every, rate)
     try:
-        return by_rounds(part, every, plan.first or 0.0, plan.policy == "block", rate)
+        return by_rounds(part, every, chosen.first or 0.0, chosen.policy == "block", rate)
     except Unsettled:
         raise _refusal(
             f"the interval {every:g} is too far from the times of '{component.name}' for "

@@ -26,7 +26,7 @@ from optimaint.models.fleet.exact.quadrature import (
 
 
 @dataclass(frozen=True)
-class Part:
+class LonePart:
     """A part that stops its unit, and whose work never waits. The tasks are their durations."""
 
     life: Time
@@ -56,7 +56,7 @@ class Rates(NamedTuple):
     """Those of them that are not done by the next round."""
 
 
-def by_age(part: Part, age: float, rate: float) -> Rates:
+def by_age(part: LonePart, age: float, rate: float) -> Rates:
     """Replacement at failure, or at `age`, which may be infinite."""
     running, failures, replaced = _cycle(part, age, rate)
     if not part.hidden:
@@ -70,7 +70,7 @@ def by_age(part: Part, age: float, rate: float) -> Rates:
     return Rates(*(value / (running + down) for value in cycle))
 
 
-def minimally_repaired(part: Part, life: Law, age: float, rate: float) -> Rates:
+def minimally_repaired(part: LonePart, life: Law, age: float, rate: float) -> Rates:
     """Replacement at `age`. Until then, failures are a Poisson process in running time."""
     total = float(hazard(life, age))
     if not rate:
@@ -86,13 +86,15 @@ def minimally_repaired(part: Part, life: Law, age: float, rate: float) -> Rates:
     return _over_cycle(part, running, failures, math.exp(-rate * age - put_off * total), rate)
 
 
-def never_found(part: Part, rate: float) -> Rates:
+def never_found(part: LonePart, rate: float) -> Rates:
     """A hidden failure that nothing looks for: the part is down for good."""
     running, failures, _ = _cycle(part, math.inf, rate)
     return Rates(failures=rate * failures, down=1 - rate * running, undetected=1 - rate * running)
 
 
-def _over_cycle(part: Part, running: float, failures: float, replaced: float, rate: float) -> Rates:
+def _over_cycle(
+    part: LonePart, running: float, failures: float, replaced: float, rate: float
+) -> Rates:
     down = failures * discounted_length(part.corrective, rate)
     down += replaced * discounted_length(part.preventive, rate)
     length = running + down
@@ -100,7 +102,7 @@ def _over_cycle(part: Part, running: float, failures: float, replaced: float, ra
     return Rates(failures, failures, replaced, visits=failures + replaced, down=down / length)
 
 
-def _cycle(part: Part, age: float, rate: float) -> tuple[float, float, float]:
+def _cycle(part: LonePart, age: float, rate: float) -> tuple[float, float, float]:
     """From new until a failure or `age`: the running time, and the chance of either end."""
     delay = part.delay or 0.0
     age = min(age, 2 * (landmarks(part.life)[-1] + landmarks(delay)[-1]))

@@ -25,7 +25,7 @@ from optimaint.models.fleet.exact.quadrature import (
     lived,
     outcomes,
 )
-from optimaint.models.fleet.exact.renewal import Part, Rates
+from optimaint.models.fleet.exact.renewal import LonePart, Rates
 from optimaint.protocol import Array
 
 _TOLERANCES = {32: 0, 64: 0, 128: 1e-4, 256: 2e-4, 512: 5e-4, 1024: 5e-4}
@@ -61,7 +61,7 @@ class Work(NamedTuple):
     """The chance that it ends just as a round begins, which then needs no set-up."""
 
 
-def by_rounds(part: Part, interval: float, first: float, replaces: bool, rate: float) -> Rates:
+def by_rounds(part: LonePart, interval: float, first: float, replaces: bool, rate: float) -> Rates:
     """A round `replaces` the part, or else inspects it. `first` is at most one interval."""
     coarse = answer = np.full(len(Rates._fields), np.nan)
     for cells, tolerance in _TOLERANCES.items():
@@ -78,7 +78,7 @@ def by_rounds(part: Part, interval: float, first: float, replaces: bool, rate: f
 
 @dataclass(frozen=True)
 class Chain:
-    part: Part
+    part: LonePart
     interval: float
     replaces: bool
     rate: float

@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from optimaint.fits.lives.component import Job, Mean, Part
+from optimaint.fits.lives.component import FittedComponent, FittedTask, Mean
 from optimaint.fits.lives.verdict import joint
 from optimaint.fits.result import Editable, Fit, Inline, Joint, Proposal, rounded
 from optimaint.laws import Law
-from optimaint.models.fleet.importing.components import fill, in_known_unit, written
-from optimaint.models.fleet.importing.weather_record import adapt_weather
-from optimaint.models.fleet.importing.weather_record import from_weather as from_weather
+from optimaint.models.fleet.importing.fitted_components import fill, in_known_unit, written
+from optimaint.models.fleet.importing.fitted_weather import adapt_weather
+from optimaint.models.fleet.importing.fitted_weather import from_weather as from_weather
 from optimaint.models.fleet.settings.times import HOURS
 from optimaint.tables.words import option
 
 
 def from_hazard(fit: Fit) -> Proposal:
-    parts: list[Part] = fit.found["parts"]
+    parts: list[FittedComponent] = fit.found["components"]
     if any(len(part.life.coefficients) for part in parts):
         why = f"its lives have no covariates. Set {option('covariate')} to none."
         return Proposal(obstacle=why)
@@ -23,7 +23,7 @@ def from_hazard(fit: Fit) -> Proposal:
 
 def from_repairs(fit: Fit) -> Proposal:
     """The power-law process is a Weibull life whose repairs keep all of its age."""
-    return _proposal(fit.found["parts"], {"age_kept": 1})
+    return _proposal(fit.found["components"], {"age_kept": 1})
 
 
 def options_for_hazard(study: Editable, component: str | None) -> dict[str, Any]:
@@ -36,7 +36,7 @@ def adapt(study: Editable, settings: dict[str, Any], fit: Fit, component: str | 
     return fill(study, settings, fit, component) if "components" in settings else []
 
 
-def _proposal(parts: list[Part], repair: dict[str, Any]) -> Proposal:
+def _proposal(parts: list[FittedComponent], repair: dict[str, Any]) -> Proposal:
     clock = parts[0].clock
     unit, stretch = in_known_unit(clock)
     hour = 1 / HOURS[unit] if clock.days else None
@@ -56,7 +56,7 @@ def _proposal(parts: list[Part], repair: dict[str, Any]) -> Proposal:
     return Proposal({"time_unit": unit, "components": components}, joints=joints)
 
 
-def _task(job: Job, hour: float | None) -> dict[str, Any]:
+def _task(job: FittedTask, hour: float | None) -> dict[str, Any]:
     task: dict[str, Any] = {"cost": rounded(job.cost.value)} if job.cost and job.cost.value else {}
     if hour and job.law:
         task["duration"] = written(job.law.law.stretched(hour))
@@ -65,7 +65,7 @@ def _task(job: Job, hour: float | None) -> dict[str, Any]:
     return task
 
 
-def _task_joints(kind: str, job: Job, task: dict[str, Any], place: int) -> list[Joint]:
+def _task_joints(kind: str, job: FittedTask, task: dict[str, Any], place: int) -> list[Joint]:
     joints = []
     means: dict[str, Mean | None] = {"cost": job.cost, "duration": None if job.law else job.hours}
     for key, mean in means.items():

@@ -15,16 +15,13 @@ from optimaint.base.exhibit import Cell, Exhibit, Table
 from optimaint.base.sheets import records_csv
 from optimaint.base.text import counted, duration, money, rough
 from optimaint.base.unseen import allowance
-from optimaint.models.fleet.describing.sentences import (
-    equipment_assumptions,
-    spoken_time,
-    undated_rounds,
-    unpriced,
-)
+from optimaint.models.fleet.describing.assumptions import equipment_assumptions
+from optimaint.models.fleet.describing.sentences import spoken_time
+from optimaint.models.fleet.describing.warnings import undated_rounds, unpriced
 from optimaint.models.fleet.planning.figures import draw_budget
 from optimaint.models.fleet.policy.policy import resolve
 from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.simulation.unseen import Chances
+from optimaint.models.fleet.simulation.unseen import UnseenEvents
 from optimaint.protocol import Array, Streams
 
 _YEARS, _MOST_YEARS = 10, 60
@@ -35,7 +32,7 @@ _VALUES = 2e7  # the most that are kept, to take percentiles of
 _PURPOSE = 7  # keeps these scenarios apart from those of a search or a report
 
 
-class Simulator(Protocol):
+class Forecaster(Protocol):
     @property
     def settings(self) -> FleetSettings: ...
 
@@ -49,16 +46,16 @@ class Simulator(Protocol):
 
 
 def budget(
-    model: Simulator,
+    model: Forecaster,
     policy: Mapping[str, float],
-    worlds: Sequence[Simulator],
+    worlds: Sequence[Forecaster],
     seed: int,
     samples: int | None,
 ) -> Exhibit:
     settings = model.settings
     periods, length = _periods(model)
     if samples is None:
-        parts = settings.units * settings.parts_in_unit
+        parts = settings.parts
         events = model.events_per_time(policy) * periods * length + parts + periods
         kept = periods * (3 + len(settings.components + settings.resources + settings.spares))
         samples = max(_BLOCKS, int(min(_EVENTS / events, _VALUES / kept, _MOST)))
@@ -111,7 +108,7 @@ def budget(
     )
 
 
-def _periods(model: Simulator) -> tuple[int, float]:
+def _periods(model: Forecaster) -> tuple[int, float]:
     """Years up to the horizon, which may cut the last short. With no calendar, ten periods."""
     horizon, year = model.settings.horizon, model.settings.year
     if year is None:
@@ -131,7 +128,7 @@ def _one_event(
     settings: FleetSettings, policy: Mapping[str, float], length: float
 ) -> dict[str, float]:
     """The most that one unseen event would add to a period's cost and failures."""
-    events = Chances(settings, resolve(settings, policy), length, copies=length).events({})
+    events = UnseenEvents(settings, resolve(settings, policy), length, copies=length).events({})
     return {
         key: max((event.adds.get(metric, 0.0) for event in events), default=0.0)
         for key, metric in (("cost", "cost"), ("failures", "failure_rate"))

@@ -6,7 +6,7 @@ from optimaint.base.text import rough
 from optimaint.models.fleet.settings.equipment import Component
 
 
-class Job(NamedTuple):
+class DueJob(NamedTuple):
     """Times are in the study's unit."""
 
     unit: str

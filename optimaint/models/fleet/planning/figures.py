@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optimaint.base.text import literal, money, printable
-from optimaint.models.fleet.planning.due_job import Job, chance
+from optimaint.models.fleet.planning.due_job import DueJob, chance
 from optimaint.models.fleet.settings.fleet import FleetSettings
 
 if TYPE_CHECKING:
@@ -27,10 +27,10 @@ _DATED_DAYS = (7, 150 * 365)  # a shorter or longer plan reads better in its own
 
 
 def draw_timeline(
-    jobs: Sequence[Job], settings: FleetSettings, today: date, figure: Figure
+    jobs: Sequence[DueJob], settings: FleetSettings, today: date, figure: Figure
 ) -> None:
     # In a long plan, like jobs that fall due together share a row.
-    groups: dict[Any, list[Job]] = defaultdict(list)
+    groups: dict[Any, list[DueJob]] = defaultdict(list)
     for place, job in enumerate(jobs):
         groups[(job.due_in, job.action, job.component) if len(jobs) > _ROWS else place].append(job)
     shown = list(groups.values())[:_ROWS]
@@ -64,7 +64,7 @@ def draw_timeline(
 
 
 def draw_workload(
-    jobs: Sequence[Job], settings: FleetSettings, today: date, figure: Figure
+    jobs: Sequence[DueJob], settings: FleetSettings, today: date, figure: Figure
 ) -> None:
     axes = figure.add_subplot()
     now, due = _on_time_axis(axes, jobs, settings, today)
@@ -101,7 +101,7 @@ def draw_budget(
 
 
 def _on_time_axis(
-    axes: Axes, jobs: Sequence[Job], settings: FleetSettings, today: date
+    axes: Axes, jobs: Sequence[DueJob], settings: FleetSettings, today: date
 ) -> tuple[float, np.ndarray]:
     """Where today and each job lie along the axis, which shows dates if it can."""
     from matplotlib import dates

@@ -12,13 +12,14 @@ from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Cell, Exhibit, Table
 from optimaint.base.sheets import table_csv
 from optimaint.base.text import counted, duration, listed, rough
-from optimaint.models.fleet.describing.sentences import equipment_assumptions, spoken_time
+from optimaint.models.fleet.describing.assumptions import equipment_assumptions
+from optimaint.models.fleet.describing.sentences import spoken_time
 from optimaint.models.fleet.planning.calendar_file import Event, calendar_text
-from optimaint.models.fleet.planning.due_job import Job, chance, verb_for
+from optimaint.models.fleet.planning.due_job import DueJob, chance, verb_for
 from optimaint.models.fleet.planning.figures import draw_timeline, draw_workload
 from optimaint.models.fleet.planning.risk import risk
-from optimaint.models.fleet.policy.policy import ComponentPlan, resolve
-from optimaint.models.fleet.settings.ages import Standing, columns_of, standing
+from optimaint.models.fleet.policy.policy import ComponentPolicy, resolve
+from optimaint.models.fleet.settings.ages import Standing, standing
 from optimaint.models.fleet.settings.equipment import Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.start import Day, Start
@@ -48,7 +49,7 @@ def advise(
     pairs = list(zip(settings.components, resolve(settings, policy).components, strict=True))
     jobs = [job for pair in pairs for job in _next_jobs(settings, parts, today, *pair)]
     jobs.sort(key=lambda job: (job.due_in, job.action != "corrective", -job.overdue, -job.risk))
-    unplanned = [component.name for component, plan in pairs if plan.policy == "failure"]
+    unplanned = [component.name for component, chosen in pairs if chosen.policy == "failure"]
     figures = {"timeline": partial(draw_timeline, jobs, settings, today)}
     if len(jobs) > _SHOWN:
         figures["workload"] = partial(draw_workload, jobs, settings, today)
@@ -72,7 +73,7 @@ def advise(
     )
 
 
-def _findings(settings: FleetSettings, jobs: list[Job], unplanned: list[str]) -> Iterator[str]:
+def _findings(settings: FleetSettings, jobs: list[DueJob], unplanned: list[str]) -> Iterator[str]:
     planned = [job for job in jobs if job.due_in > 0 and job.risk > 0]
     if len(planned) == 1:
         yield f"The risk that {planned[0].subject} fails first is {chance(planned[0].risk)}."
@@ -96,16 +97,16 @@ def _findings(settings: FleetSettings, jobs: list[Job], unplanned: list[str]) ->
 
 
 def _passed_over(
-    settings: FleetSettings, parts: Standing, component: Component, plan: ComponentPlan
+    settings: FleetSettings, parts: Standing, component: Component, chosen: ComponentPolicy
 ) -> Iterator[str]:
     """What the register says of a component, and its policy cannot go by."""
-    name, task = quote(component.name), _ROUNDS.get(plan.policy)
+    name, task = quote(component.name), _ROUNDS.get(chosen.policy)
     known = {key: ~np.isnan(_since(settings, parts, component, key)) for key in _ROUNDS.values()}
-    ages = parts.age[:, columns_of(settings)[component.name]].ravel()
+    ages = parts.age[_own(settings, component)]
     if task is None and component.failing != "never" and any(map(np.any, known.values())):
         yield (
             f"When {name} was last inspected or serviced is not used, since the policy "
-            f"'{plan.policy}' has no rounds."
+            f"'{chosen.policy}' has no rounds."
         )
     if task is None:
         return
@@ -119,10 +120,14 @@ def _passed_over(
         )
 
 
+def _own(settings: FleetSettings, component: Component) -> np.ndarray:
+    return settings.roster.parts_of([c.name for c in settings.components].index(component.name))
+
+
 def _since(settings: FleetSettings, parts: Standing, component: Component, key: str) -> Array:
     """For each of a component's parts, the time since it was `inspected` or `serviced`, or NaN."""
     register = settings.start.parts if settings.start else ()
-    rows = parts.row[:, columns_of(settings)[component.name]].ravel()
+    rows = parts.row[_own(settings, component)]
     return np.array([getattr(register[row], key) if row >= 0 else None for row in rows], float)
 
 
@@ -140,30 +145,34 @@ def _today(settings: FleetSettings, given: Mapping[str, Any]) -> tuple[Standing,
     if state.age:
         if len(state.age) not in (1, parts.age.size):
             raise InputError(f"age: give one, or one for each of the {parts.age.size:,} parts.")
-        parts.age.flat[:], origin = state.age, "from the ages given"
+        parts.age[:], origin = state.age, "from the ages given"
     elif start.parts:
         origin = f"from {start.origin}"
     return parts, today, f"As of {today}, {origin}."
 
 
 def _next_jobs(
-    settings: FleetSettings, parts: Standing, today: date, component: Component, plan: ComponentPlan
-) -> Iterator[Job]:
-    columns = columns_of(settings)[component.name]
-    age, state, rows = (values[:, columns].ravel() for values in parts[1:])
+    settings: FleetSettings,
+    parts: Standing,
+    today: date,
+    component: Component,
+    chosen: ComponentPolicy,
+) -> Iterator[DueJob]:
+    own, roster = _own(settings, component), settings.roster
+    age, state, rows = (values[own] for values in parts[1:])
     due, overdue = np.full(len(age), np.inf), np.zeros(len(age))
     unseen = np.zeros(len(age))
-    action = np.full(len(age), "inspection" if plan.policy == "inspect" else "preventive")
-    if plan.age is not None:
-        due, overdue = (plan.age - age).clip(0), (age - plan.age).clip(0)
-    elif plan.first is not None and plan.interval:
-        since = _since(settings, parts, component, _ROUNDS[plan.policy])
-        left = np.where(np.isnan(since), plan.first, plan.interval - since)
+    action = np.full(len(age), "inspection" if chosen.policy == "inspect" else "preventive")
+    if chosen.age is not None:
+        due, overdue = (chosen.age - age).clip(0), (age - chosen.age).clip(0)
+    elif chosen.first is not None and chosen.interval:
+        since = _since(settings, parts, component, _ROUNDS[chosen.policy])
+        left = np.where(np.isnan(since), chosen.first, chosen.interval - since)
         due, overdue = left.clip(0), (-left).clip(0)
         if component.hidden:  # it may have failed at any time since it was last seen to work
             unseen = np.where(np.isnan(state), np.minimum(np.nan_to_num(since), age), 0)
-    if "preventive" in component.tasks_under(plan.policy):
-        found = state >= (1 if component.failing == "delay" else plan.threshold or np.inf)
+    if "preventive" in component.tasks_under(chosen.policy):
+        found = state >= (1 if component.failing == "delay" else chosen.threshold or np.inf)
         due[found], action[found] = 0, "preventive"
     failed = np.isinf(state)
     due[failed], overdue[failed], action[failed] = 0, 0, "corrective"
@@ -174,9 +183,9 @@ def _next_jobs(
     risks = risk(component, (age - unseen)[wanted], known, (unseen + due)[wanted])
     register = settings.start.parts if settings.start else ()
     for part, at_risk in zip(wanted.tolist(), risks.tolist(), strict=True):
-        unit, place = divmod(part, component.count)
+        unit, place = roster.unit[own[part]], roster.place[own[part]]
         name = register[rows[part]].part if rows[part] >= 0 else ""
-        yield Job(
+        yield DueJob(
             unit=parts.units[unit],
             component=component.name,
             part=name or (str(place + 1) if component.count > 1 else ""),
@@ -198,7 +207,7 @@ def _date(today: date, time: float, settings: FleetSettings) -> str | None:
     return (today + timedelta(days)).isoformat() if days < (date.max - today).days else None
 
 
-def _headline(jobs: list[Job], settings: FleetSettings) -> str:
+def _headline(jobs: list[DueJob], settings: FleetSettings) -> str:
     if not jobs:
         return "No work is planned: every part runs to failure."
     first, together = jobs[0], sum(job.due_in == jobs[0].due_in for job in jobs)
@@ -209,7 +218,7 @@ def _headline(jobs: list[Job], settings: FleetSettings) -> str:
     return f"{first.title} {when}."
 
 
-def _table(jobs: list[Job], settings: FleetSettings) -> Table:
+def _table(jobs: list[DueJob], settings: FleetSettings) -> Table:
     unit = settings.time_unit
     header = ["Date", f"Due in ({unit})", "Unit", "Part", "Work", f"Age ({unit})", "Risk by then"]
     rows: list[list[Cell]] = [
@@ -229,10 +238,10 @@ def _table(jobs: list[Job], settings: FleetSettings) -> Table:
     return Table(title, header[undated:], [row[undated:] for row in rows])
 
 
-def _files(jobs: list[Job], settings: FleetSettings, today: date, name: str) -> dict[str, str]:
+def _files(jobs: list[DueJob], settings: FleetSettings, today: date, name: str) -> dict[str, str]:
     unit = settings.time_unit
     rows = ([*(round(v, 6) if isinstance(v, float) else v for v in job), unit] for job in jobs)
-    files = {"plan.csv": table_csv([*Job._fields, "time_unit"], rows)}
+    files = {"plan.csv": table_csv([*DueJob._fields, "time_unit"], rows)}
     events = [
         Event(
             key=repr((name, job.unit, job.component, job.part, job.action)),

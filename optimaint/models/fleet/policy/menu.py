@@ -1,4 +1,4 @@
-"""What a fleet's policy consists of, and the range in which each decision is searched.
+"""A study's decisions, and the way between a user's choices and a row of values.
 
 Every decision that the tasks allow has a column, so that a user may try any policy. One that the
 study fixes, or that the search has no use for, is `implied`.
@@ -12,19 +12,19 @@ import numpy as np
 
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
-from optimaint.models.fleet.policy.policy import (
+from optimaint.models.fleet.policy.checks import fewest
+from optimaint.models.fleet.policy.ranges import default_range, searched_policies
+from optimaint.models.fleet.settings.equipment import MOST_PARTS, Choice, Component
+from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.policies import (
     COMPONENT_KEYS,
     OPTIONAL_KEYS,
-    Plan,
-    given_keys,
     keys_of,
     open_policies,
     possible,
 )
-from optimaint.models.fleet.settings.equipment import MOST_PARTS, Choice, Component
-from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.settings.times import ends, in_unit, mean_of
-from optimaint.models.fleet.sizing.guesses import Scales
+from optimaint.models.fleet.settings.times import ends, in_unit
+from optimaint.models.fleet.sizing.guesses import Guesses
 from optimaint.protocol import Choices, Decision, Policies
 
 _TIMES = ("age", "interval", "first", "length")
@@ -42,7 +42,7 @@ class Menu:
         """By component: the policies among which the search chooses."""
         self.guesses: dict[str, float] = {}
         for component in settings.components:
-            self._add_component(Scales(settings, component))
+            self._add_component(Guesses(settings, component))
         for resource in settings.resources:
             name = resource.name
             self._add(Decision(f"{name}.count", 0, 0, label=f"Number of {name}"), resource.count)
@@ -92,9 +92,9 @@ class Menu:
         )
         return min(least, low), max(most, high)
 
-    def _add_component(self, scales: Scales) -> None:
-        component, options = scales.component, possible(scales.component)
-        searched = self.searched[component.name] = searched_policies(scales)
+    def _add_component(self, guesses: Guesses) -> None:
+        component, options = guesses.component, possible(guesses.component)
+        searched = self.searched[component.name] = searched_policies(guesses)
         name, places = f"{component.name}.policy", [options.index(p) for p in searched]
         label = f"Policy for {component.name}"
         choice = Decision(
@@ -107,7 +107,7 @@ class Menu:
             if any(key in keys_of(component, policy) for policy in options):
                 given = getattr(component, key)
                 used = any(key in keys_of(component, policy) for policy in searched)
-                decision, guess = _default(scales, key, searched)
+                decision, guess = default_range(guesses, key, searched)
                 self.guesses[decision.name] = guess
                 self._add(decision, given, used and (given is not None or key not in OPTIONAL_KEYS))
 
@@ -213,94 +213,3 @@ class Menu:
         policies = self.arrange(policies)
         rows = [self.shown({name: v[row] for name, v in policies.items()}) for row in range(count)]
         return [row for place, row in enumerate(rows) if row not in rows[:place]]
-
-
-def without_prevention(settings: FleetSettings, choices: Choices, plan: Plan) -> Choices | None:
-    """With every component run to failure that can be. None if that changes nothing.
-
-    A plain service heads off nothing, a hidden failure would stay for good, and a part that keeps
-    its age has no long run.
-    """
-    left = [
-        component.name
-        for component, own in zip(settings.components, plan.components, strict=True)
-        if own.policy != "failure"
-        and component.failing != "never"
-        and not component.hidden
-        and (settings.horizon or Scales(settings, component).lasts("failure"))
-    ]
-    dropped = {f"{name}.{key}" for name in left for key in COMPONENT_KEYS}
-    kept = {name: value for name, value in choices.items() if name not in dropped}
-    return kept | {f"{name}.policy": "failure" for name in left} if left else None
-
-
-def fewest(settings: FleetSettings, component: Component, policy: str, name: str) -> int:
-    """How many of a resource the largest job of a component takes, under a policy."""
-    amounts = (component.tasks[kind].needs.get(name, 0.0) for kind in component.tasks_under(policy))
-    capacity = next(resource.capacity for resource in settings.resources if resource.name == name)
-    return math.ceil(max(amounts, default=0.0) / capacity * (1 - 1e-9))
-
-
-def searched_policies(scales: Scales) -> tuple[str, ...]:
-    """The open ones, less those that the study does not ask for and that cannot win."""
-    component, horizon = scales.component, scales.settings.horizon
-    policies = open_policies(component)
-    asked_for = component.named_policies or set(given_keys(component)) - set(OPTIONAL_KEYS)
-    if not asked_for and scales.why_not_planned():
-        policies = tuple(policy for policy in policies if policy not in ("age", "block"))
-    # A part that ages and is never made new fails ever more often.
-    bearable = horizon is not None and horizon <= scales.oldest
-    return tuple(dict.fromkeys(p for p in policies if bearable or scales.lasts(p))) or policies
-
-
-def _default(scales: Scales, key: str, searched: tuple[str, ...]) -> tuple[Decision, float]:
-    """A decision with the range that follows from the study, and a guess at its best value."""
-    component, unit = scales.component, scales.settings.time_unit
-    name, part = f"{component.name}.{key}", component.name
-    if key == "opportunity":
-        return Decision(name, 1, 1, label=f"Share of its age at which {part} is taken along"), 0.7
-    if key == "first":
-        return Decision(name, 0, 0, label=f"First round of {part} after", unit=unit), math.nan
-    if key == "threshold" and component.wear:
-        limit, label = component.wear.limit, f"Renew {part} from a wear of"
-        return Decision(
-            name, limit / 20, limit, label=label, reach=(limit / 1e3, limit)
-        ), 0.6 * limit
-    if key == "threshold" and component.states:
-        last = len(component.states.transitions)
-        worn = (2, max(2, last - (not component.hidden)))
-        label = f"Renew {part} from state"
-        return Decision(name, *worn, label=label, integer=True, reach=worn), (last + 1) // 2
-
-    spans = []
-    if key == "age" or "block" in searched or "inspect" not in searched:
-        spans.append(_renewal_span(scales))
-    if key == "interval" and "inspect" in searched:
-        spans.append(_inspection_span(scales))
-    guess, low, high = spans[-1][0], min(s[1] for s in spans), max(s[2] for s in spans)
-    low, high = (float(f"{end:.2g}") for end in (low, high))
-    reach = (low / 20, max(high, min(scales.oldest, 100 * high)))
-    if key == "age":
-        label = f"Renew {part} at the age of"
-        return Decision(name, low, high, label=label, unit=unit, log=True, reach=reach), guess
-    label = f"Time between rounds of {part}"
-    if states := component.states:
-        low, high, far, guess = (math.ceil(t / states.period) for t in (low, high, reach[1], guess))
-        whole = Decision(name, low, high, label=label, unit="periods", integer=True, log=True)
-        return replace(whole, reach=(1, far)), guess
-    return Decision(name, low, high, label=label, unit=unit, log=True, reach=reach), guess
-
-
-def _renewal_span(scales: Scales) -> tuple[float, float, float]:
-    guess = scales.good_age
-    if scales.component.age_kept or scales.component.failing == "never":
-        return guess, min(guess, 10 * scales.life) / 20, min(8 * guess, scales.oldest)
-    return guess, min(guess / 5, scales.life / 10), max(4 * scales.lives[1], guess)
-
-
-def _inspection_span(scales: Scales) -> tuple[float, float, float]:
-    guess, inspection = scales.good_interval, scales.component.inspection
-    shortest = 2 * mean_of(inspection.duration) if inspection else 0.0
-    low = max(guess / 15, shortest)
-    high = max(min(2 * scales.life, 50 * guess), 4 * low)
-    return max(guess, low), low, high

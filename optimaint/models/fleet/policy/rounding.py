@@ -1,9 +1,10 @@
-"""The times that a planner would write down: whole days or weeks, and round hours."""
+"""The values that a planner would write down: whole days or weeks, and round hours."""
 
 import math
 
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.times import HOURS
+from optimaint.protocol import Decision
 from optimaint.protocol.abilities import Step
 
 _LONGER_THAN_DAYS = ("years", "months", "weeks")
@@ -11,8 +12,18 @@ _SHORTER = {"years": "months", "months": "days", "weeks": "days", "days": "hours
 _FEWEST_STEPS = 6  # in a value, for a step to be handy
 
 
-def time_steps(settings: FleetSettings, value: float) -> list[Step]:
-    """For a decision that is a time, the coarsest first."""
+def steps_of(settings: FleetSettings, decision: Decision, value: float) -> list[Step]:
+    """Those to which a decision may be rounded, the coarsest first."""
+    if decision.integer or not value:
+        return []
+    if decision.name.endswith(".opportunity"):
+        return [Step(0.05), Step(0.01, needed=True)]
+    if decision.name.endswith(".threshold"):
+        return _decimal_steps(value)
+    return _time_steps(settings, value)
+
+
+def _time_steps(settings: FleetSettings, value: float) -> list[Step]:
     own = settings.time_unit
     # With shifts, anything but whole days would make the work drift round the clock.
     has_shifts = any(resource.shift_hours < 24 for resource in settings.resources)
@@ -22,10 +33,10 @@ def time_steps(settings: FleetSettings, value: float) -> list[Step]:
         size = HOURS[str(unit)] / HOURS[own]
         steps += [Step(size * n, needed) for n, needed in _counts(str(unit), value / size)]
         unit = _SHORTER.get(str(unit))
-    return steps + decimal_steps(value)
+    return steps + _decimal_steps(value)
 
 
-def decimal_steps(value: float) -> list[Step]:
+def _decimal_steps(value: float) -> list[Step]:
     """Such as 500 and 100 for 6,683, and then the 10 that leaves three digits."""
     last = 10.0 ** (math.floor(math.log10(value)) - 2)
     handy = (last * factor for factor in (100, 50, 10, 5))
@@ -36,7 +47,7 @@ def _counts(unit: str, count: float) -> list[Step]:
     """The steps in which so many of a unit are counted."""
     if count < 0.5:
         return []
-    steps = [step for step in decimal_steps(count) if step.size > 1]
+    steps = [step for step in _decimal_steps(count) if step.size > 1]
     if unit == "days" and 7 * _FEWEST_STEPS <= count < 1_000:
         steps = sorted([*steps, Step(7)], reverse=True)
     if unit not in _LONGER_THAN_DAYS:

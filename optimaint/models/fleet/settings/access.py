@@ -10,15 +10,15 @@ from optimaint.models.fleet.settings.weather import YEAR_HOURS, Weather
 from optimaint.protocol import Array
 
 
-class Runs(NamedTuple):
-    """Each unbroken run of hours that are in the shift and within the limits, in order."""
+class Stretches(NamedTuple):
+    """Each unbroken stretch of hours that are in the shift and within the limits, in order."""
 
     year: np.ndarray
     begins: Array
     ends: Array
 
     def in_years(self, years: list[int]) -> tuple[Array, Array]:
-        """The runs' ends through these recorded years in turn, joined at each new year."""
+        """The stretches' ends through these recorded years in turn, joined at each new year."""
         picks = [self.year == year for year in years]
         begins, ends = (
             np.concatenate([times[pick] + n * YEAR_HOURS for n, pick in enumerate(picks)])
@@ -28,17 +28,17 @@ class Runs(NamedTuple):
         return np.r_[begins[:1], begins[apart + 1]], np.r_[ends[apart], ends[-1:]]
 
 
-def runs_of(resource: Resource, weather: Weather | None) -> Runs:
-    return _runs(resource.shift, resource.max_wave, resource.max_wind, weather)
+def stretches_of(resource: Resource, weather: Weather | None) -> Stretches:
+    return _stretches(resource.shift, resource.max_wave, resource.max_wind, weather)
 
 
 @lru_cache(maxsize=32)
-def _runs(
+def _stretches(
     shift: tuple[float, float] | None,
     max_wave: float | None,
     max_wind: float | None,
     weather: Weather | None,
-) -> Runs:
+) -> Stretches:
     calm = np.ones((weather.years if weather else 1, YEAR_HOURS), bool)
     if weather:
         for limit, hourly in ((max_wave, weather.waves), (max_wind, weather.winds)):
@@ -51,15 +51,15 @@ def _runs(
     on_shift = (middles - first) % 24 < ((last - first) % 24 or 24)
     is_open = np.pad(calm[:, middles.astype(int)] & on_shift, ((0, 0), (1, 1)))
     year, edge = np.nonzero(is_open[:, 1:] != is_open[:, :-1])
-    return Runs(year[::2], edges[edge[::2]].astype(float), edges[edge[1::2]].astype(float))
+    return Stretches(year[::2], edges[edge[::2]].astype(float), edges[edge[1::2]].astype(float))
 
 
 def open_share(resource: Resource, weather: Weather | None, hour: float) -> float:
     """About the share of all time in which it can work. `hour` is in the study's unit."""
     if not resource.closes:
         return 1.0
-    runs = runs_of(resource, weather)
-    hours = (runs.ends - runs.begins - 2 * resource.travel / hour).clip(0).sum()
+    stretches = stretches_of(resource, weather)
+    hours = (stretches.ends - stretches.begins - 2 * resource.travel / hour).clip(0).sum()
     return max(float(hours) / YEAR_HOURS / (weather.years if weather else 1), 1e-4)
 
 
@@ -73,10 +73,10 @@ def longest_hours(resources: tuple[Resource, ...], weather: Weather | None, hour
 
 @lru_cache(maxsize=64)
 def _longest(limits: tuple[tuple, ...], weather: Weather | None) -> float:
-    runs = [_runs(shift, wave, wind, weather) for shift, wave, wind, _ in limits]
+    stretches = [_stretches(shift, wave, wind, weather) for shift, wave, wind, _ in limits]
     travels, count = [travel for *_, travel in limits], weather.years if weather else 1
-    head, tail = np.zeros((2, len(runs), count))
-    for place, (year, begins, ends) in enumerate(runs):
+    head, tail = np.zeros((2, len(stretches), count))
+    for place, (year, begins, ends) in enumerate(stretches):
         head[place, year[begins == 0]] = ends[begins == 0]
         tail[place, year[ends == YEAR_HOURS]] = YEAR_HOURS - begins[ends == YEAR_HOURS]
     if head.min(axis=0).max() == YEAR_HOURS:  # such a year may be drawn again and again
@@ -84,7 +84,7 @@ def _longest(limits: tuple[tuple, ...], weather: Weather | None) -> float:
     # Any year may follow any other, so the best ending is also tried before the best beginning.
     years = [*range(count), int(tail.min(axis=0).argmax()), int(head.min(axis=0).argmax())]
     windows = []
-    for own, travel in zip(runs, travels, strict=True):
+    for own, travel in zip(stretches, travels, strict=True):
         begins, ends = own.in_years(years)
         if not len(begins):
             return 0.0

@@ -1,14 +1,15 @@
-"""The register's rows, put in their places: a row for each unit and a column for each part."""
+"""The register's rows, put in their places: each part's age and state, in the roster's order."""
 
 from collections import Counter
 from functools import lru_cache
-from itertools import accumulate, count, islice
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from optimaint.base.errors import InputError, suggest
 from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.roster import Roster
 from optimaint.models.fleet.settings.start import FAILED, UNKNOWN, from_rows
 from optimaint.protocol import Array
 from optimaint.tables.words import quote
@@ -23,7 +24,7 @@ class RowError(InputError):
 
 
 class Standing(NamedTuple):
-    """Every part as it stands today. The arrays are of shape `(units, parts in a unit)`."""
+    """Every part as it stands today. `units` has the names, and the arrays go by part."""
 
     units: list[str]
     age: Array
@@ -37,70 +38,62 @@ class _Kind(NamedTuple):
     """All of a component that the placing depends on."""
 
     name: str
-    parts: int
     failing: str
     states: int
 
 
-def starting_parts(settings: FleetSettings) -> tuple[Array, Array]:
-    """Each part's age and state."""
-    found = standing(settings)
-    return found.age, found.state
-
-
-def columns_of(settings: FleetSettings) -> dict[str, slice]:
-    """Where each component's parts lie in a unit's row."""
-    stops = accumulate(component.count for component in settings.components)
-    pairs = zip(settings.components, stops, strict=True)
-    return {component.name: slice(stop - component.count, stop) for component, stop in pairs}
-
-
 def standing(settings: FleetSettings) -> Standing:
     kinds = tuple(
-        _Kind(c.name, c.count, c.failing, len(c.states.transitions) if c.states else 0)
+        _Kind(c.name, c.failing, len(c.states.transitions) if c.states else 0)
         for c in settings.components
     )
-    found = _placed((settings.start and settings.start.rows) or "", settings.units, kinds)
-    state = found.state.copy()
-    for component, columns in zip(settings.components, columns_of(settings).values(), strict=True):
-        if component.wear:
-            state[:, columns][state[:, columns] >= component.wear.limit] = np.inf
+    roster = settings.roster
+    found = _placed((settings.start and settings.start.rows) or "", roster, kinds)
+    limits = np.array([c.wear.limit if c.wear else np.inf for c in settings.components])
+    state = np.where(found.state >= limits[roster.component], np.inf, found.state)
     return found._replace(age=found.age.copy(), state=state)
 
 
 @lru_cache(maxsize=4)
-def _placed(rows: str, size: int, kinds: tuple[_Kind, ...]) -> Standing:
-    parts, shape = from_rows(rows), (size, sum(kind.parts for kind in kinds))
-    units = {name: place for place, name in enumerate(dict.fromkeys(p.unit for p in parts))}
-    if len(units) > size:
-        raise InputError(
-            f"units: is {size:,}, but the register names {len(units):,}. "
-            "Leave it out, to take them from the register."
-        )
-    spare_names = (str(number) for number in count(1) if str(number) not in units)
-    names = [*units, *islice(spare_names, size - len(units))]
-    found = Standing(names, np.zeros(shape), np.full(shape, np.nan), np.full(shape, -1))
-    by_name = {kind.name: kind for kind in kinds}
-    first = dict(zip(by_name, accumulate((kind.parts for kind in kinds), initial=0), strict=False))
+def _placed(rows: str, roster: Roster, kinds: tuple[_Kind, ...]) -> Standing:
+    parts, size = from_rows(rows), len(roster)
+    names = _unit_names([*dict.fromkeys(part.unit for part in parts)], roster.units)
+    found = Standing(names, np.zeros(size), np.full(size, np.nan), np.full(size, -1))
+    units = {name: place for place, name in enumerate(names)}
+    components = {kind.name: place for place, kind in enumerate(kinds)}
     taken: Counter[tuple[str, str]] = Counter()
     named = set()
     for row, (unit, name, age, state, part, *_) in enumerate(parts):
-        if (kind := by_name.get(name)) is None:
-            raise RowError(row, f"unknown component {quote(name)}. {suggest(name, by_name)}")
+        if name not in components:
+            raise RowError(row, f"unknown component {quote(name)}. {suggest(name, components)}")
         if (unit, name, part) in named:
             raise RowError(row, f"{quote(name)} {quote(part)} of unit {quote(unit)} is doubled.")
-        if taken[unit, name] == kind.parts:
+        bank = roster.bank_of(units[unit], components[name])
+        if taken[unit, name] == len(bank):
             raise RowError(
                 row,
                 f"{quote(name)} of unit {quote(unit)} is doubled: the study's count is "
-                f"{kind.parts}, and this row is one more.",
+                f"{len(bank)}, and this row is one more.",
             )
         if part:
             named.add((unit, name, part))
-        place = units[unit], first[name] + taken[unit, name]
+        place = bank[taken[unit, name]]
         taken[unit, name] += 1
-        found.age[place], found.state[place], found.row[place] = age, _state(kind, state, row), row
+        found.age[place], found.row[place] = age, row
+        found.state[place] = _state(kinds[components[name]], state, row)
     return found
+
+
+def _unit_names(listed: list[str], units: int) -> list[str]:
+    """The register's, and then numbers for the units that it leaves out."""
+    if len(listed) > units:
+        raise InputError(
+            f"units: is {units:,}, but the register names {len(listed):,}. "
+            "Leave it out, to take them from the register."
+        )
+    taken = set(listed)
+    free = (str(number) for number in count(1) if str(number) not in taken)
+    return [*listed, *islice(free, units - len(listed))]
 
 
 def _state(kind: _Kind, state: float | str, row: int) -> float:

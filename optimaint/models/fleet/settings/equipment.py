@@ -143,6 +143,11 @@ class Component(Settings):
         return self.corrective.age_kept if self.corrective else 0.0
 
     @property
+    def is_ageless(self) -> bool:
+        """Whether an old part is as good as a new one."""
+        return isinstance(self.life, Distribution) and self.life.law == "exponential"
+
+    @property
     def quick_inspection(self) -> bool:
         """Whether it has one that takes no time and needs nothing."""
         task = self.inspection

@@ -18,6 +18,7 @@ from optimaint.base.text import listed, number
 from optimaint.models.fleet.settings.access import longest_hours
 from optimaint.models.fleet.settings.equipment import MOST_PARTS, Component, Count, Name, Task
 from optimaint.models.fleet.settings.logistics import Resource, Spare
+from optimaint.models.fleet.settings.roster import Roster, of_like_units
 from optimaint.models.fleet.settings.start import Start
 from optimaint.models.fleet.settings.times import (
     HOURS,
@@ -96,8 +97,22 @@ class FleetSettings(ModelSettings):
         return math.log1p(self.discount_rate) / (self.year or 1)
 
     @property
-    def parts_in_unit(self) -> int:
+    def roster(self) -> Roster:
+        """With the next three, all that knows which units have which components."""
+        return of_like_units(self.units, tuple(component.count for component in self.components))
+
+    @property
+    def largest_unit(self) -> int:
+        """The most parts that one unit has."""
         return sum(component.count for component in self.components)
+
+    def count_of(self, component: Component) -> int:
+        """Its parts in the whole fleet."""
+        return self.units * component.count
+
+    @property
+    def parts(self) -> int:
+        return sum(map(self.count_of, self.components))
 
     @property
     def seasonal(self) -> bool:
@@ -129,12 +144,9 @@ class FleetSettings(ModelSettings):
         return settings
 
     def _faults(self) -> Iterator[tuple[str, str]]:
-        if (parts := self.units * self.parts_in_unit) > MOST_PARTS:
-            yield "units", f"the fleet has {parts:,} parts, and the limit is {MOST_PARTS:,}"
-        for key in _LISTS:
-            names = [item.name for item in getattr(self, key)]
-            for name in sorted({name for name in names if names.count(name) > 1}):
-                yield f"{key}.{name}.name", "is given twice"
+        if self.parts > MOST_PARTS:
+            yield "units", f"the fleet has {self.parts:,} parts, and the limit is {MOST_PARTS:,}"
+        yield from self._doubled_names()
         for component in self.components:
             for key, reason in (*component.faults(), *self._supply_faults(component)):
                 yield f"components.{component.name}.{key}", reason
@@ -143,6 +155,15 @@ class FleetSettings(ModelSettings):
                 yield f"resources.{resource.name}.{key}", reason
         if self.output and (lack := self._weather_lacks("wind")):
             yield "output", lack
+        yield from self._calendar_faults()
+
+    def _doubled_names(self) -> Iterator[tuple[str, str]]:
+        for key in _LISTS:
+            names = [item.name for item in getattr(self, key)]
+            for name in sorted({name for name in names if names.count(name) > 1}):
+                yield f"{key}.{name}.name", "is given twice"
+
+    def _calendar_faults(self) -> Iterator[tuple[str, str]]:
         by_calendar = {
             "discount_rate": self.discount_rate,
             "downtime_cost": isinstance(self.downtime_cost, tuple),
@@ -154,8 +175,8 @@ class FleetSettings(ModelSettings):
 
     def most_jobs(self, resource: str) -> int:
         """How many jobs can need a resource at once."""
-        return self.units * sum(
-            component.count
+        return sum(
+            self.count_of(component)
             for component in self.components
             if any(resource in task.needs for task in component.tasks.values())
         )

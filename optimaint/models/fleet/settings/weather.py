@@ -4,7 +4,6 @@ import base64
 import lzma
 from functools import lru_cache
 from itertools import pairwise
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -14,13 +13,12 @@ from optimaint.base.errors import InputError
 from optimaint.models.fleet.settings.stand_in import stand_in_years
 from optimaint.protocol import Array
 from optimaint.protocol.settings import Names, NonNegative, Positive, Settings
-from optimaint.tables.words import options_as_settings
 
 YEAR_HOURS = 8760
 _MOST_YEARS = 200
 _STEPS = 100  # a record is kept to the centimetre, and the centimetre a second
 _RECORD = ("hourly_wind", "hourly_wave", "source", "stand_in")
-_READER_OPTIONS = (
+READER_OPTIONS = (
     "wind", "wave", "height", "wind_unit", "wave_unit", "utc_offset", "missing", "where",
     "date_order", "decimal", "sheet", "encoding",
 )  # fmt: skip
@@ -92,7 +90,7 @@ class Weather(Settings):
 
     @classmethod
     def displaced_by(cls, key: str) -> tuple[str, ...]:
-        return (*_RECORD, *_READER_OPTIONS) if key == "file" else ()
+        return (*_RECORD, *READER_OPTIONS) if key == "file" else ()
 
     @field_validator("wind", "wave", "sheet", "missing", mode="before")
     @classmethod
@@ -144,26 +142,3 @@ class Output(Settings):
     def megawatts(self, wind: Array) -> Array:
         speeds, kilowatts = np.transpose(self.power_curve)
         return np.interp(wind, speeds, kilowatts, left=0, right=0) / 1000
-
-
-def with_weather_read(values: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
-    """The settings with the record in place of its file, and the reader's warnings."""
-    given = values.get("weather")
-    if not isinstance(given, dict) or not given.get("file"):
-        return values, []
-    from optimaint.records.weather.years import read_years  # slow to import
-
-    try:
-        weather = Weather.parse(given)
-        names = [weather.file] if isinstance(weather.file, str) else weather.file or ()
-        paths = [folder / Path(name.replace("\\", "/")).expanduser() for name in names]
-        options = weather.model_dump(include=set(_READER_OPTIONS), exclude_none=True)
-        with options_as_settings("weather"):
-            record = read_years(paths, **options)
-    except InputError as error:
-        raise InputError(f"weather: {error}") from None
-    source = " and ".join(path.name for path in paths)
-    series = {"hourly_wind": record.wind, "hourly_wave": record.wave}
-    read = {key: pack(hourly) for key, hourly in series.items() if hourly is not None}
-    kept = {"source": weather.source or source}
-    return values | {"weather": read | kept}, [f"{source}: {text}" for text in record.warnings]

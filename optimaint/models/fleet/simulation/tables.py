@@ -10,13 +10,13 @@ import numpy as np
 from optimaint.kernels.laws import encode
 from optimaint.kernels.records import table
 from optimaint.laws import Gamma, Law
-from optimaint.models.fleet.settings.access import runs_of
+from optimaint.models.fleet.settings.access import stretches_of
 from optimaint.models.fleet.settings.equipment import TASKS, Component, States, Task
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.times import Distribution
 from optimaint.models.fleet.settings.weather import Output, Weather
-from optimaint.models.fleet.simulation.state import layout, records
-from optimaint.models.fleet.simulation.state.layout import NONE
+from optimaint.models.fleet.simulation.state import codes, layout, records
+from optimaint.models.fleet.simulation.state.codes import NONE
 from optimaint.models.fleet.simulation.state.ledger import SAME_INSTANT
 from optimaint.protocol import Array
 from optimaint.protocol.settings import normalised
@@ -28,21 +28,13 @@ _NO_TASK = Task()
 _NEXT_UNIT, _NEXT_PART = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB)
 
 
-def filled(row: type, count: int, **columns: Any) -> Any:
-    """A table with these values in its columns, and zeros in the rest."""
-    rows = table(row, count)
-    for name, values in columns.items():
-        rows[name] = values
-    return rows
-
-
 def power_of_two(least: float) -> int:
     return 1 << max(math.ceil(least) - 1, 0).bit_length()
 
 
 def _from_rows(row: type, rows: list[dict[str, Any]]) -> Any:
     names = rows[0] if rows else ()
-    return filled(row, len(rows), **{name: [values[name] for values in rows] for name in names})
+    return table(row, len(rows), **{name: [values[name] for values in rows] for name in names})
 
 
 def _label(kind: str, name: str) -> np.uint64:
@@ -55,26 +47,26 @@ class Tables:
     """The attributes in `layout.Fleet` that follow from the settings alone."""
 
     def __init__(self, settings: FleetSettings) -> None:
-        self.settings = settings
+        self.settings, self._roster = settings, settings.roster
         self._laws: list[tuple[int, float, float]] = []
         self._moves: list[float] = []
         self._needs: list[dict[str, Any]] = []
-        self._accounts = int(layout.FLEET_ACCOUNTS)
+        self._accounts = int(codes.FLEET_ACCOUNTS)
         self.components, self.tasks = self._components(), self._tasks()
         self.resources, self.spares = self._resources(), self._spares()
-        self.runs, self.first_runs = self._runs()
-        self.units, self.parts = self._units_and_parts()
+        self.stretches, self.first_stretches = self._stretches()
+        self.units, self.banks, self.parts = self._units(), self._banks(), self._parts()
         self.needs = _from_rows(records.Need, self._needs)
         code, a, b = np.transpose(self._laws)
-        self.laws = filled(layout.Law, len(code), code=code, a=a, b=b)
-        self.moves = filled(layout.Number, len(self._moves), value=self._moves)
-        self.downtime_costs = filled(layout.Number, 12, value=settings.downtime_cost)
+        self.laws = table(layout.Law, len(code), code=code, a=a, b=b)
+        self.moves = table(layout.Number, len(self._moves), value=self._moves)
+        self.downtime_costs = table(layout.Number, 12, value=settings.downtime_cost)
         self.energy = _energy(settings.weather, settings.output)
         self.study = self._study()
 
     def _law(self, span: float | Distribution | Law | None) -> int:
         law = span.as_law() if isinstance(span, Distribution) else span
-        self._laws.append(encode(law) if isinstance(law, Law) else (layout.FIXED, law or 0.0, 0.0))
+        self._laws.append(encode(law) if isinstance(law, Law) else (codes.FIXED, law or 0.0, 0.0))
         return len(self._laws) - 1
 
     def _open_accounts(self, count: int) -> int:
@@ -82,21 +74,19 @@ class Tables:
         return self._accounts - int(count)
 
     def _components(self) -> Any:
-        rows, first_part = [], 0
-        for component in self.settings.components:
+        rows = []
+        for place, component in enumerate(self.settings.components):
             rows.append(
                 {
                     **self._failure(component),
                     "hidden": component.hidden,
                     "age_kept": component.age_kept,
-                    "parts": component.count,
-                    "may_miss": component.count - (component.needed or component.count),
-                    "first_part": first_part,
+                    "parts": len(self._roster.parts_of(place)),
+                    "first_bank": np.argmax(self._roster.bank_component == place),
                     "quick_inspection": component.quick_inspection,
-                    "account": self._open_accounts(layout.COMPONENT_ACCOUNTS),
+                    "account": self._open_accounts(codes.COMPONENT_ACCOUNTS),
                 }
             )
-            first_part += component.count
         return _from_rows(records.Component, rows)
 
     def _failure(self, component: Component) -> dict[str, Any]:
@@ -170,18 +160,18 @@ class Tables:
                     "travel": resource.travel,
                     "closes": resource.closes,
                     "night": night if resource.minds_weather else np.inf,
-                    "lacking": layout.NO_ROOM if resource.is_vessel else layout.PEOPLE,
+                    "lacking": codes.NO_ROOM if resource.is_vessel else codes.PEOPLE,
                     "first_year": place * (years + 1),
                     "chartered": charter is not None,
                     "mobilisation": self._law(charter.mobilisation if charter else None),
                     "charter_cost": charter.cost if charter else 0.0,
                     "label": _label("resource", resource.name),
-                    "account": self._open_accounts(layout.RESOURCE_ACCOUNTS),
+                    "account": self._open_accounts(codes.RESOURCE_ACCOUNTS),
                 }
             )
         return _from_rows(records.Resource, rows)
 
-    def _runs(self) -> tuple[Any, Any]:
+    def _stretches(self) -> tuple[Any, Any]:
         weather = self.settings.weather
         years = np.arange((weather.years if weather else 1) + 1)
         begins: list[Any] = [[]]
@@ -192,13 +182,15 @@ class Tables:
             if not resource.closes:
                 firsts.extend(0 * years)
                 continue
-            runs = runs_of(resource, weather)
-            firsts.extend(count + np.searchsorted(runs.year, years))
-            begins.append(runs.begins)
-            ends.append(runs.ends)
-            count += len(runs.year)
-        rows = filled(records.Run, count, begins=np.concatenate(begins), ends=np.concatenate(ends))
-        return rows, filled(layout.Place, len(firsts), index=firsts)
+            stretches = stretches_of(resource, weather)
+            firsts.extend(count + np.searchsorted(stretches.year, years))
+            begins.append(stretches.begins)
+            ends.append(stretches.ends)
+            count += len(stretches.year)
+        rows = table(
+            records.Stretch, count, begins=np.concatenate(begins), ends=np.concatenate(ends)
+        )
+        return rows, table(layout.Place, len(firsts), index=firsts)
 
     def _spares(self) -> Any:
         rows = [
@@ -206,42 +198,72 @@ class Tables:
                 "lead_time": self._law(spare.lead_time),
                 "holding_cost": spare.holding_cost,
                 "label": _label("spare", spare.name),
-                "account": self._open_accounts(layout.SPARE_ACCOUNTS),
+                "account": self._open_accounts(codes.SPARE_ACCOUNTS),
             }
             for spare in self.settings.spares
         ]
         return _from_rows(records.Spare, rows)
 
-    def _units_and_parts(self) -> tuple[Any, Any]:
-        settings, each = self.settings, self.settings.parts_in_unit
-        numbers, index = np.arange(settings.units), np.arange(settings.units * each)
-        agendas = numbers * 2 * power_of_two(each)
-        units = filled(records.Unit, settings.units, first_part=numbers * each, agenda=agendas)
-        unit = index // each
-        component = np.repeat(np.arange(len(self.components)), self.components["parts"])[
-            index % each
-        ]
-        group = unit * each + self.components["first_part"][component]
-        label = np.array([_label("component", c.name) for c in settings.components])[component]
-        label += (
-            unit.astype(np.uint64) * _NEXT_UNIT + (index - group).astype(np.uint64) * _NEXT_PART
+    def _units(self) -> Any:
+        roster = self._roster
+        edges = np.arange(roster.units + 1)
+        parts, banks = np.searchsorted(roster.unit, edges), np.searchsorted(roster.bank_unit, edges)
+        slots = 1 << np.ceil(np.log2(np.diff(parts))).astype(int)
+        return table(
+            records.Unit,
+            roster.units,
+            first_part=parts[:-1],
+            end_part=parts[1:],
+            first_bank=banks[:-1],
+            end_bank=banks[1:],
+            agenda=2 * (slots.cumsum() - slots),
+            slots=slots,
         )
-        columns = {"unit": unit, "component": component, "group": group, "label": label}
-        return units, filled(records.Part, len(index), index=index, **columns)
+
+    def _banks(self) -> Any:
+        roster = self._roster
+        component, order = roster.bank_component, np.argsort(roster.bank_component, kind="stable")
+        next_alike = np.full(len(order), NONE)
+        next_alike[order[:-1]] = np.where(np.diff(component[order]) == 0, order[1:], NONE)
+        may_miss = np.array([c.count - (c.needed or c.count) for c in self.settings.components])
+        return table(
+            records.Bank,
+            len(order),
+            unit=roster.bank_unit,
+            component=component,
+            first_part=roster.bank_first,
+            end_part=roster.bank_end,
+            next_alike=next_alike,
+            may_miss=may_miss[component],
+        )
+
+    def _parts(self) -> Any:
+        roster = self._roster
+        labels = np.array([_label("component", c.name) for c in self.settings.components])
+        unit, place = roster.unit.astype(np.uint64), roster.place.astype(np.uint64)
+        return table(
+            records.Part,
+            len(roster),
+            index=np.arange(len(roster)),
+            unit=roster.unit,
+            component=roster.component,
+            bank=roster.bank,
+            label=labels[roster.component] + unit * _NEXT_UNIT + place * _NEXT_PART,
+            duty=1.0,
+        )
 
     def _study(self) -> Any:
         settings = self.settings
         year = settings.year or 1.0
-        return filled(
+        return table(
             layout.Study,
             1,
-            units=settings.units,
-            parts_in_unit=settings.parts_in_unit,
+            units=len(self.units),
+            banks=len(self.banks),
             parts=len(self.parts),
             components=len(settings.components),
             resources=len(settings.resources),
             spares=len(settings.spares),
-            unit_slots=power_of_two(settings.parts_in_unit),
             always_ageing=settings.ageing == "always",
             setup_cost=settings.setup_cost,
             discount=settings.discount,
@@ -269,4 +291,4 @@ def _energy(weather: Weather | None, output: Output | None) -> Any:
     made: Array = np.empty(0)
     if output and weather and weather.winds is not None:
         made = np.pad(output.megawatts(weather.winds).cumsum(axis=1), ((0, 0), (1, 0)))
-    return filled(layout.Number, made.size, value=made.ravel())
+    return table(layout.Number, made.size, value=made.ravel())

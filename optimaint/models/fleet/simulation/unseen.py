@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-from optimaint.models.fleet.describing.metrics import WAITS
-from optimaint.models.fleet.policy.policy import ComponentPlan, Plan
+from optimaint.models.fleet.policy.policy import ComponentPolicy, Policy
 from optimaint.models.fleet.settings.access import open_share
 from optimaint.models.fleet.settings.equipment import Task
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.times import Distribution
-from optimaint.models.fleet.sizing.guesses import Scales, long_mean
+from optimaint.models.fleet.simulation.books import WAITS
+from optimaint.models.fleet.sizing.guesses import Guesses, long_mean
 from optimaint.protocol.abilities import Event
 
 
@@ -26,11 +26,13 @@ def by_chance(settings: FleetSettings) -> bool:
     return settings.weather is not None or any(isinstance(span, Distribution) for span in spans)
 
 
-class Chances:
+class UnseenEvents:
     """For histories of `settings` that are measured for `length`, and stand for so many copies."""
 
-    def __init__(self, settings: FleetSettings, plan: Plan, length: float, copies: float) -> None:
-        self.settings, self.plan, self.length = settings, plan, length
+    def __init__(
+        self, settings: FleetSettings, chosen: Policy, length: float, copies: float
+    ) -> None:
+        self.settings, self.chosen, self.length = settings, chosen, length
         self.one = copies / length
         """What one of anything adds to its rate."""
         tasks = (task for component in settings.components for task in component.tasks.values())
@@ -41,34 +43,34 @@ class Chances:
         if not by_chance(self.settings):
             return []
         found = [*self._supplies(metrics)]
-        for component, own in zip(self.settings.components, self.plan.components, strict=True):
-            found += self._jobs(Scales(self.settings, component), own)
+        for component, own in zip(self.settings.components, self.chosen.components, strict=True):
+            found += self._jobs(Guesses(self.settings, component), own)
         return [Event(adds) for adds in found]
 
-    def _jobs(self, scales: Scales, own: ComponentPlan) -> Iterator[dict[str, float]]:
-        component = scales.component
+    def _jobs(self, guesses: Guesses, own: ComponentPolicy) -> Iterator[dict[str, float]]:
+        component = guesses.component
         for kind in component.tasks_under(own.policy):
             task = component.tasks[kind]
             waits = self._waits(task) if kind == "corrective" or task.stops != "never" else {}
             if kind == "corrective":
-                waits["undetected"] = self._hidden_for(scales, own)
+                waits["undetected"] = self._hidden_for(guesses, own)
                 failure = {"failure_rate": self.one, f"{component.name}.failures": self.one}
-                yield self._job(scales, kind, waits) | failure
+                yield self._job(guesses, kind, waits) | failure
                 continue
-            yield (job := self._job(scales, kind, waits))
+            yield (job := self._job(guesses, kind, waits))
             yield {name: -amount for name, amount in job.items()}  # a failure takes its place
         can_be_late = any(t.duration or t.needs or t.spare for t in component.tasks.values())
         if own.interval and can_be_late:
-            jobs = self.settings.units * component.count * self.length / own.interval
+            jobs = self.settings.count_of(component) * self.length / own.interval
             yield {"planned_done": -1 / max(jobs, 1)}
 
-    def _job(self, scales: Scales, kind: str, waits: Mapping[str, float]) -> dict[str, float]:
-        settings, name = self.settings, scales.component.name
+    def _job(self, guesses: Guesses, kind: str, waits: Mapping[str, float]) -> dict[str, float]:
+        settings, name = self.settings, guesses.component.name
         down, whole = min(sum(waits.values()), self.length), settings.units * self.length
         causes = {
-            f"cost_{kind}": scales.component.tasks[kind].cost * self.one,
+            f"cost_{kind}": guesses.component.tasks[kind].cost * self.one,
             "cost_setup": settings.setup_cost * self.one,
-            "cost_downtime": scales.stop_cost * down * self.one,
+            "cost_downtime": guesses.stop_cost * down * self.one,
         }
         total = sum(causes.values())
         return {
@@ -96,8 +98,8 @@ class Chances:
                 waits["shift"] = max(waits.get("shift", 0), (24 - resource.shift_hours) * hour)
         return waits
 
-    def _hidden_for(self, scales: Scales, own: ComponentPlan) -> float:
-        component = scales.component
+    def _hidden_for(self, guesses: Guesses, own: ComponentPolicy) -> float:
+        component = guesses.component
         if not component.hidden:
             return 0.0
         inspection = component.inspection if own.policy == "inspect" else None
@@ -106,7 +108,7 @@ class Chances:
 
     def _supplies(self, metrics: Mapping[str, float]) -> Iterator[dict[str, float]]:
         settings = self.settings
-        for resource, hire in zip(settings.resources, self.plan.resources, strict=True):
+        for resource, hire in zip(settings.resources, self.chosen.resources, strict=True):
             name = resource.name
             if not settings.most_jobs(name):
                 continue

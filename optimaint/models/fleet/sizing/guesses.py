@@ -27,7 +27,7 @@ def long_mean(span: float | Distribution | None) -> float:
 
 
 @dataclass(frozen=True)
-class Scales:
+class Guesses:
     settings: FleetSettings
     component: Component
 
@@ -172,7 +172,7 @@ class Scales:
 
     def why_not_planned(self) -> str | None:
         """Why no age and no block interval can beat running to failure, where that is certain."""
-        component, settings = self.component, self.settings
+        component = self.component
         corrective, preventive = component.corrective, component.preventive
         if corrective is None or preventive is None or component.hidden:
             return None
@@ -183,12 +183,17 @@ class Scales:
                     f"its life {law}. With a shape of 1 or less, a new part fails no less often "
                     "than an old one"
                 )
-        may_share = settings.setup_cost or (self.down_cost and mean_of(corrective.duration))
-        plain = not (corrective.needs or corrective.spare or corrective.age_kept)
-        dearer = preventive.cost >= corrective.cost
-        no_quicker = mean_of(preventive.duration) >= mean_of(corrective.duration) and (
-            preventive.stops != "never" or not mean_of(corrective.duration)
-        )
-        if plain and dearer and no_quicker and not (may_share and settings.parts_in_unit > 1):
+        if self._saves_nothing(preventive, corrective):
             return "planned work saves nothing: it is no cheaper and no quicker than a repair"
         return None
+
+    def _saves_nothing(self, preventive: Task, corrective: Task) -> bool:
+        repair_time = mean_of(corrective.duration)
+        may_share = self.settings.setup_cost or (self.down_cost and repair_time)
+        if may_share and self.settings.largest_unit > 1:
+            return False
+        if corrective.needs or corrective.spare or corrective.age_kept:
+            return False
+        is_quicker = mean_of(preventive.duration) < repair_time
+        spares_a_stop = preventive.stops == "never" and repair_time > 0
+        return preventive.cost >= corrective.cost and not (is_quicker or spares_a_stop)

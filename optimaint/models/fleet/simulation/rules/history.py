@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from optimaint.kernels.jit import kernel
-from optimaint.kernels.records import by_reference, folded, step
-from optimaint.models.fleet.simulation.rules import events, jobs, queues, supplies
+from optimaint.kernels.jit import kernel, step
+from optimaint.kernels.records import by_reference
+from optimaint.models.fleet.simulation.rules import events, jobs, queues, rounds, spares
 from optimaint.models.fleet.simulation.rules.reset import begin
-from optimaint.models.fleet.simulation.state import draws, layout
+from optimaint.models.fleet.simulation.state import codes, draws
 from optimaint.models.fleet.simulation.state.agenda import earliest, earliest_slot
-from optimaint.models.fleet.simulation.state.layout import NONE, Fleet, Window
+from optimaint.models.fleet.simulation.state.codes import NONE
+from optimaint.models.fleet.simulation.state.layout import Fleet, Window
 from optimaint.models.fleet.simulation.state.ledger import SAME_INSTANT, advance, post, turn_page
 
 
@@ -71,32 +72,37 @@ def _run_period(fleet: Fleet, most_steps: int) -> bool:
             if not served and _serve(fleet):
                 served = True
                 continue
-            if dated < others and _skips_rounds(fleet, others):
+            if dated < others and rounds.skip_idle(fleet, others):
                 continue
         if time * SAME_INSTANT >= clock.period_end:
             advance(fleet, clock.period_end)
             return True
         if time > clock.soon:
             advance(fleet, time)
-
-        # Within an instant, parts change first and the calendar comes last.
         served = False
-        if ageing <= clock.soon:
-            events.age_parts(fleet, fleet.units[earliest_slot(fleet, fleet.ageing.first)])
-        elif job_end <= clock.soon:
-            part = fleet.parts[earliest_slot(fleet, fleet.job_ends.first)]
-            if part.task == NONE:
-                jobs.come_due(fleet, part)
-            else:
-                jobs.end(fleet, part)
-        elif delivery <= clock.soon:
-            supplies.deliver(fleet, earliest_slot(fleet, fleet.deliveries.first))
-        else:
-            events.on_calendar(fleet, earliest_slot(fleet, fleet.calendar.first))
+        _happen(fleet, ageing, job_end, delivery)
     return False
 
 
-@folded
+@step(inline=True)
+def _happen(fleet: Fleet, ageing: float, job_end: float, delivery: float) -> None:
+    """One event of this instant, from the agendas' next times: parts first, the calendar last."""
+    soon = fleet.clock.soon
+    if ageing <= soon:
+        events.age_parts(fleet, fleet.units[earliest_slot(fleet, fleet.ageing.first)])
+    elif job_end <= soon:
+        part = fleet.parts[earliest_slot(fleet, fleet.job_ends.first)]
+        if part.task == NONE:
+            jobs.come_due(fleet, part)
+        else:
+            jobs.end(fleet, part)
+    elif delivery <= soon:
+        spares.deliver(fleet, earliest_slot(fleet, fleet.deliveries.first))
+    else:
+        events.on_calendar(fleet, earliest_slot(fleet, fleet.calendar.first))
+
+
+@step(inline=True)
 def _serve(fleet: Fleet) -> bool:
     """Rule 6: after all that happens at an instant, start every job that can. Whether any did."""
     clock, started = fleet.clock, False
@@ -112,16 +118,6 @@ def _serve(fleet: Fleet) -> bool:
 
 
 @step
-def _skips_rounds(fleet: Fleet, until: float) -> bool:
-    slot = earliest_slot(fleet, fleet.calendar.first)
-    if slot >= fleet.study.components:
-        return False
-    component = fleet.components[slot]
-    quick = component.policy == layout.INSPECT and component.quick_inspection
-    return quick and events.skip_idle_rounds(fleet, slot, until)
-
-
-@step
 def _note_overloads(fleet: Fleet, window: Window) -> None:
     """The whole period counts as overloaded, if a queue has not cleared in its second half."""
     clock = fleet.clock
@@ -129,7 +125,7 @@ def _note_overloads(fleet: Fleet, window: Window) -> None:
         resource, since = fleet.resources[r], clock.now
         for place in range(clock.queued_tasks):
             task = fleet.tasks[fleet.queued[place].index]
-            if task.short_of == r and resource.hire != layout.AWAY:
+            if task.short_of == r and resource.hire != codes.AWAY:
                 since = min(since, task.queued_since)
         if clock.now - max(since, resource.uncalled_at) > window.length / 2:
-            post(fleet, resource.account + layout.OVERLOADED, window.length)
+            post(fleet, resource.account + codes.OVERLOADED, window.length)

@@ -1,21 +1,16 @@
-"""The course of a job: raised, started, perhaps paused or replaced, and ended."""
+"""Rules 2, 4 and 7: a job is raised, started and paid, perhaps paused or replaced, and ended."""
 
 import numpy as np
 
-from optimaint.kernels.records import folded, step
-from optimaint.models.fleet.simulation.rules import lives, queues, supplies
-from optimaint.models.fleet.simulation.rules.outages import known_age, running_time, update
-from optimaint.models.fleet.simulation.state import draws, layout
+from optimaint.kernels.jit import step
+from optimaint.models.fleet.simulation.rules import ageing, lives, queues, structure, supplies
+from optimaint.models.fleet.simulation.rules.outages import update
+from optimaint.models.fleet.simulation.state import codes, draws
 from optimaint.models.fleet.simulation.state.agenda import earliest, earliest_but, schedule
-from optimaint.models.fleet.simulation.state.layout import (
-    CORRECTIVE,
-    INSPECTION,
-    NONE,
-    PREVENTIVE,
-    Fleet,
-)
+from optimaint.models.fleet.simulation.state.codes import CORRECTIVE, INSPECTION, NONE, PREVENTIVE
+from optimaint.models.fleet.simulation.state.layout import Fleet
 from optimaint.models.fleet.simulation.state.ledger import SAME_INSTANT, advance, pay, post
-from optimaint.models.fleet.simulation.state.records import Part, Task
+from optimaint.models.fleet.simulation.state.records import Bank, Part, Task
 
 
 @step
@@ -31,9 +26,9 @@ def _queue(fleet: Fleet, part: Part, kind: int, raised_at: float) -> None:
     supplies.ask_for(fleet, fleet.tasks[part.task])
 
 
-@folded
+@step(inline=True)
 def _duration(fleet: Fleet, part: Part, task: Task) -> float:
-    if fleet.laws[task.duration].code == layout.FIXED:
+    if fleet.laws[task.duration].code == codes.FIXED:
         return fleet.laws[task.duration].a
     if task.kind != INSPECTION:
         return draws.of_life(fleet, part, task.kind, task.duration)
@@ -61,7 +56,7 @@ def give_job(fleet: Fleet, part: Part, kind: int) -> None:
     update(fleet, part)
 
 
-@folded
+@step(inline=True)
 def _must_take_its_turn(fleet: Fleet, part: Part, kind: int) -> bool:
     """It will meet a hidden failure, or it would be gone before a round or an offer met it."""
     if part.failed and kind == PREVENTIVE:
@@ -73,21 +68,17 @@ def _must_take_its_turn(fleet: Fleet, part: Part, kind: int) -> bool:
     return round_is_due or (clock.any_opportunity and kind != INSPECTION)
 
 
-@folded
+@step(inline=True)
 def _passes_unnoticed(fleet: Fleet, part: Part, task: Task) -> bool:
     """Whether the unit can spare the part, and the job will end before anything else happens."""
     clock, unit = fleet.clock, fleet.units[part.unit]
-    spared = fleet.parts[part.group].missing < fleet.components[part.component].may_miss
-    if (
-        not spared
-        or task.stops == layout.NEVER_STOPS
-        or clock.queued_tasks
-        or clock.any_opportunity
-    ):
+    if not structure.can_spare(fleet, part) or task.stops == codes.NEVER_STOPS:
+        return False
+    if clock.queued_tasks or clock.any_opportunity:
         return False
     slot = part.index - unit.first_part
     return (clock.now + part.left) * SAME_INSTANT < min(
-        earliest_but(fleet, unit.agenda, fleet.study.unit_slots, slot) + unit.idle,
+        earliest_but(fleet, unit.agenda, unit.slots, slot) + unit.idle,
         earliest_but(fleet, fleet.ageing.first, fleet.ageing.slots, part.unit),
         earliest(fleet, fleet.job_ends.first),
         earliest(fleet, fleet.deliveries.first),
@@ -96,7 +87,7 @@ def _passes_unnoticed(fleet: Fleet, part: Part, task: Task) -> bool:
     )
 
 
-@folded
+@step(inline=True)
 def break_down(fleet: Fleet, part: Part) -> None:
     """Rule 2: a failure raises a corrective job in place of any other, unless it is hidden."""
     component, now = fleet.components[part.component], fleet.clock.now
@@ -119,16 +110,19 @@ def come_due(fleet: Fleet, part: Part) -> None:
     give_job(fleet, part, PREVENTIVE)
 
 
-@folded
-def take_along(fleet: Fleet, part: Part) -> None:
-    """Rules 7 and 12: an opportunity, for a part that is past its share of the age."""
-    if part.task == NONE:
-        age, rounding = known_age(fleet, part), fleet.clock.soon - fleet.clock.now
-        if age > rounding and age + rounding >= fleet.components[part.component].early_age:
-            come_due(fleet, part)
+@step(inline=True)
+def take_along(fleet: Fleet, bank: Bank) -> None:
+    """Rules 7 and 12: an opportunity, for each part that is past its share of the age."""
+    early_age = fleet.components[bank.component].early_age
+    for index in range(bank.first_part, bank.end_part):
+        part = fleet.parts[index]
+        if part.task == NONE:
+            age, rounding = ageing.known_age(fleet, part), fleet.clock.soon - fleet.clock.now
+            if age > rounding and age + rounding >= early_age:
+                come_due(fleet, part)
 
 
-@folded
+@step(inline=True)
 def start(fleet: Fleet, part: Part) -> None:
     """Start or resume a job that has all that it needs."""
     task, first_time = fleet.tasks[part.task], not part.begun
@@ -149,23 +143,23 @@ def start(fleet: Fleet, part: Part) -> None:
         update(fleet, part)
 
 
-@folded
+@step(inline=True)
 def _work(fleet: Fleet, part: Part) -> None:
     part.begun = part.working = True
     part.left += fleet.clock.now
     schedule(fleet, fleet.job_ends, part.index, part.left)
 
 
-@folded
+@step(inline=True)
 def _first_start(fleet: Fleet, part: Part, task: Task) -> None:
     """Rule 7: it is paid for, and work offers the unit's other parts an opportunity."""
     unit, account = fleet.units[part.unit], fleet.components[part.component].account
     pay(fleet, account + task.kind, task.cost)
     if unit.begun_jobs == 0 and unit.job_ended_at != fleet.clock.now:
-        pay(fleet, account + layout.SETUP, fleet.study.setup_cost)
+        pay(fleet, account + codes.SETUP, fleet.study.setup_cost)
     unit.begun_jobs += 1
     if task.kind == PREVENTIVE:
-        post(fleet, account + layout.PREVENTIVE_JOBS, 1.0)
+        post(fleet, account + codes.PREVENTIVE_JOBS, 1.0)
     clock = fleet.clock
     if clock.any_opportunity and task.kind != INSPECTION and not unit.has_offer:
         unit.has_offer, unit.next_offer, clock.first_offer = True, clock.first_offer, part.unit
@@ -176,12 +170,10 @@ def take_up_offer(fleet: Fleet) -> None:
     """For one of the units on which work has started at this instant."""
     unit = fleet.units[fleet.clock.first_offer]
     fleet.clock.first_offer = unit.next_offer
-    for c in range(fleet.study.components):
-        component = fleet.components[c]
-        if component.early_age < np.inf:
-            first = unit.first_part + component.first_part
-            for place in range(first, first + component.parts):
-                take_along(fleet, fleet.parts[place])
+    for place in range(unit.first_bank, unit.end_bank):
+        bank = fleet.banks[place]
+        if fleet.components[bank.component].early_age < np.inf:
+            take_along(fleet, bank)
     unit.has_offer = False
 
 
@@ -194,7 +186,7 @@ def pause(fleet: Fleet, part: Part) -> None:
     update(fleet, part)
 
 
-@folded
+@step(inline=True)
 def _stop_work(fleet: Fleet, part: Part) -> None:
     task = fleet.tasks[part.task]
     if task.end_need > task.first_need:
@@ -203,14 +195,14 @@ def _stop_work(fleet: Fleet, part: Part) -> None:
     schedule(fleet, fleet.job_ends, part.index, np.inf)
 
 
-@folded
+@step(inline=True)
 def _wind_up(fleet: Fleet, part: Part) -> None:
     unit = fleet.units[part.unit]
     unit.begun_jobs -= 1
     unit.job_ended_at = fleet.clock.now
 
 
-@folded
+@step(inline=True)
 def _drop(fleet: Fleet, part: Part) -> None:
     """Take a part's job away, whether it is done or not."""
     if part.working:
@@ -224,7 +216,7 @@ def _drop(fleet: Fleet, part: Part) -> None:
     part.task, part.begun, part.from_round = NONE, False, False
 
 
-@folded
+@step(inline=True)
 def end(fleet: Fleet, part: Part) -> None:
     task = fleet.tasks[part.task]
     _drop(fleet, part)
@@ -232,14 +224,14 @@ def end(fleet: Fleet, part: Part) -> None:
     update(fleet, part)
 
 
-@folded
+@step(inline=True)
 def _take_effect(fleet: Fleet, part: Part, task: Task) -> None:
     component, clock = fleet.components[part.component], fleet.clock
     if task.kind == INSPECTION:
         _report(fleet, part, task.detection)
         return
     lives.renew(fleet, part, component.age_kept if task.kind == CORRECTIVE else 0.0)
-    part.born = running_time(fleet, fleet.units[part.unit]) - part.age
+    ageing.go_on_from(part, part.age, ageing.running_time(fleet, fleet.units[part.unit]))
     if part.age > 0 and part.age + clock.soon - clock.now >= component.age:
         raise_job(fleet, part, PREVENTIVE, clock.now)
 

@@ -1,29 +1,31 @@
-"""The ways of failing. Each is a row of stages, and says at which age a part reaches the next."""
+"""Rules 2 and 5: the ways of failing, and what work does to a part.
+
+Each way is a row of stages, and says at which age a part reaches the next.
+"""
 
 import math
 
 import numpy as np
 
+from optimaint.kernels.jit import step
 from optimaint.kernels.laws import age_at, cumulative_hazard
-from optimaint.kernels.records import folded, step
 from optimaint.models.fleet.simulation.state import draws
-from optimaint.models.fleet.simulation.state.draws import ONLY, key_of
-from optimaint.models.fleet.simulation.state.layout import (
+from optimaint.models.fleet.simulation.state.codes import (
     DELAY,
     FIXED,
     NEVER_FAILS,
     STATES,
     SUDDEN,
     WEAR,
-    Fleet,
-    Law,
 )
+from optimaint.models.fleet.simulation.state.draws import ONLY, key_of
+from optimaint.models.fleet.simulation.state.layout import Fleet, Law
 from optimaint.models.fleet.simulation.state.records import Component, Part
 
 _MOST_TRIES = 2_000
 
 
-@folded
+@step(inline=True)
 def renew(fleet: Fleet, part: Part, age_kept: float) -> None:
     """Rule 5: work makes the part new, or keeps a share of its age since the last (Kijima I)."""
     if age_kept > 0:
@@ -41,7 +43,7 @@ def renew(fleet: Fleet, part: Part, age_kept: float) -> None:
         _plan_change(fleet, part)
 
 
-@folded
+@step(inline=True)
 def worsen(fleet: Fleet, part: Part) -> None:
     """The part reaches its next stage."""
     part.stage = part.next_stage
@@ -71,7 +73,7 @@ def _plan_change(fleet: Fleet, part: Part) -> None:
         part.changes_at += draws.of_life(fleet, part, draws.P_F, component.delay)
 
 
-@folded
+@step(inline=True)
 def _life_left(fleet: Fleet, component: Component, part: Part) -> float:
     age, law = part.virtual_age + part.age - part.repaired_at, fleet.laws[component.life]
     if age == 0 or law.code == FIXED:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from optimaint.kernels.records import step
-from optimaint.models.fleet.simulation.state import layout
+from optimaint.kernels.jit import step
+from optimaint.models.fleet.simulation.state import codes
 from optimaint.models.fleet.simulation.state.agenda import schedule
 from optimaint.models.fleet.simulation.state.draws import record_year
 from optimaint.models.fleet.simulation.state.layout import Fleet
@@ -18,7 +18,7 @@ _YEARS_PAST_THE_END = 2  # an unbroken job that starts before the end must see i
 def watch(fleet: Fleet, place: int) -> None:
     """Bring a resource's opening up to now, and put its next change on the calendar."""
     resource, clock = fleet.resources[place], fleet.clock
-    resource.watched = resource.jobs > 0 and resource.hire >= layout.PRESENT
+    resource.watched = resource.jobs > 0 and resource.hire >= codes.PRESENT
     change = np.inf
     if resource.watched:
         if resource.closes_at <= clock.soon:
@@ -40,8 +40,8 @@ def _skip_past_years(fleet: Fleet, resource: Resource) -> None:
 
 @step
 def seek_year(fleet: Fleet, resource: Resource, year: int) -> None:
-    resource.year, resource.run, resource.end_run = year - 1, 0, 0
-    _next_run(fleet, resource)
+    resource.year, resource.stretch, resource.end_stretch = year - 1, 0, 0
+    _next_stretch(fleet, resource)
 
 
 @step
@@ -49,31 +49,31 @@ def _next_opening(fleet: Fleet, resource: Resource) -> None:
     study, closed_at = fleet.study, resource.closes_at
     while True:
         begins, ends = resource.next_from, resource.next_to
-        _next_run(fleet, resource)
+        _next_stretch(fleet, resource)
         while resource.next_from == ends and ends < np.inf:  # it goes on into the new year
             ends = resource.next_to
-            _next_run(fleet, resource)
+            _next_stretch(fleet, resource)
         resource.opens_at = study.new_year + begins * study.hour + resource.travel
         resource.closes_at = study.new_year + ends * study.hour - resource.travel
         if begins == np.inf or (ends - begins) * study.hour > 2 * resource.travel * SAME_INSTANT:
             break
     by_shift = resource.opens_at - closed_at <= resource.night + 1e-3 * study.hour
-    resource.closed_by = layout.SHIFT if by_shift else layout.WEATHER
+    resource.closed_by = codes.SHIFT if by_shift else codes.WEATHER
 
 
 @step
-def _next_run(fleet: Fleet, resource: Resource) -> None:
+def _next_stretch(fleet: Fleet, resource: Resource) -> None:
     study = fleet.study
-    while resource.run == resource.end_run:
+    while resource.stretch == resource.end_stretch:
         years = (fleet.clock.end - study.new_year) / study.hour / _YEAR_HOURS
         if resource.year >= years + _YEARS_PAST_THE_END:
             resource.next_from = resource.next_to = np.inf
             return
         resource.year += 1
         row = resource.first_year + record_year(fleet, resource.year)
-        resource.run = fleet.first_runs[row].index
-        resource.end_run = fleet.first_runs[row + 1].index
-    run = fleet.runs[resource.run]
-    resource.run += 1
-    resource.next_from = resource.year * _YEAR_HOURS + run.begins
-    resource.next_to = resource.year * _YEAR_HOURS + run.ends
+        resource.stretch = fleet.first_stretches[row].index
+        resource.end_stretch = fleet.first_stretches[row + 1].index
+    stretch = fleet.stretches[resource.stretch]
+    resource.stretch += 1
+    resource.next_from = resource.year * _YEAR_HOURS + stretch.begins
+    resource.next_to = resource.year * _YEAR_HOURS + stretch.ends

@@ -5,20 +5,21 @@ Each task has its own queue. Its jobs have the same needs, so if the first canno
 
 import numpy as np
 
-from optimaint.kernels.records import folded, step
-from optimaint.models.fleet.simulation.state import layout
-from optimaint.models.fleet.simulation.state.layout import NONE, WORK, Fleet
+from optimaint.kernels.jit import step
+from optimaint.models.fleet.simulation.state import codes
+from optimaint.models.fleet.simulation.state.codes import NONE, WORK
+from optimaint.models.fleet.simulation.state.layout import Fleet
 from optimaint.models.fleet.simulation.state.ledger import SAME_INSTANT, count_waiting
 from optimaint.models.fleet.simulation.state.records import Part, Task
 
 _ROUNDING = 1 + 1e-9  # of amounts that are no whole numbers
 
 
-@folded
+@step(inline=True)
 def goes_before(fleet: Fleet, one: Part, other: Part) -> bool:
     """Corrective first, then those already begun, then the oldest."""
-    corrective = fleet.tasks[one.task].kind == layout.CORRECTIVE
-    if corrective != (fleet.tasks[other.task].kind == layout.CORRECTIVE):
+    corrective = fleet.tasks[one.task].kind == codes.CORRECTIVE
+    if corrective != (fleet.tasks[other.task].kind == codes.CORRECTIVE):
         return corrective
     if one.begun != other.begun:
         return one.begun
@@ -27,7 +28,7 @@ def goes_before(fleet: Fleet, one: Part, other: Part) -> bool:
     return one.index < other.index
 
 
-@folded
+@step(inline=True)
 def join(fleet: Fleet, part: Part) -> None:
     task, clock = fleet.tasks[part.task], fleet.clock
     if task.head == NONE:
@@ -48,7 +49,7 @@ def join(fleet: Fleet, part: Part) -> None:
         task.tried_at = NONE
 
 
-@folded
+@step(inline=True)
 def leave(fleet: Fleet, part: Part) -> None:
     task, clock = fleet.tasks[part.task], fleet.clock
     _link(fleet, task, part.ahead, part.behind)
@@ -70,7 +71,7 @@ def _link(fleet: Fleet, task: Task, ahead: int, behind: int) -> None:
         fleet.parts[behind].ahead = ahead
 
 
-@folded
+@step(inline=True)
 def next_to_start(fleet: Fleet) -> int:
     """The part whose job is the first in order of those that can start, or NONE."""
     clock, best = fleet.clock, NONE
@@ -86,7 +87,7 @@ def next_to_start(fleet: Fleet) -> int:
     return best
 
 
-@folded
+@step(inline=True)
 def _first_ready(fleet: Fleet, task: Task) -> int:
     place = task.head
     reason = _obstacle(fleet, task, fleet.parts[place])
@@ -94,33 +95,33 @@ def _first_ready(fleet: Fleet, task: Task) -> int:
         place, reason = _first_to_fit(fleet, task)
     if reason == WORK:
         return place
-    if reason == layout.SPARE:
+    if reason == codes.SPARE:
         task.queued_since = fleet.clock.now  # every one of them has a spare on its way
     # Those who were left behind for want of people still wait for people.
-    if reason != task.held_by and (reason, task.held_by) != (layout.NEXT_TRIP, layout.PEOPLE):
+    if reason != task.held_by and (reason, task.held_by) != (codes.NEXT_TRIP, codes.PEOPLE):
         count_waiting(fleet, task)
         task.held_by = reason
     return NONE
 
 
-@folded
+@step(inline=True)
 def _obstacle(fleet: Fleet, task: Task, part: Part) -> int:
     """Why a job cannot start now, or WORK if it can."""
     clock, shut, full = fleet.clock, WORK, WORK
     if task.spare != NONE and not part.begun and fleet.spares[task.spare].shelf == 0:
-        shut = layout.SPARE
+        shut = codes.SPARE
     for n in range(task.first_need, task.end_need):
         need = fleet.needs[n]
         resource = fleet.resources[need.resource]
-        if resource.hire != layout.PRESENT and not (resource.hire == layout.LEAVING and part.begun):
-            task.short_of, shut = need.resource, max(shut, layout.NO_VESSEL)
+        if resource.hire != codes.PRESENT and not (resource.hire == codes.LEAVING and part.begun):
+            task.short_of, shut = need.resource, max(shut, codes.NO_VESSEL)
         elif not resource.is_open:
             shut = max(shut, resource.closed_by)
         elif resource.travel > 0 and resource.opens_at * SAME_INSTANT < clock.now:
-            shut = max(shut, layout.NEXT_TRIP)
+            shut = max(shut, codes.NEXT_TRIP)
         elif resource.travel > 0 and part.raised_at + resource.travel > clock.soon:
             task.queued_since = clock.now  # the trip took all that there was
-            shut = max(shut, layout.NEXT_TRIP)
+            shut = max(shut, codes.NEXT_TRIP)
         elif resource.held + need.amount > resource.number * resource.capacity * _ROUNDING:
             task.short_of, full = need.resource, max(full, resource.lacking)
     task.wants_room = shut == WORK
@@ -130,19 +131,19 @@ def _obstacle(fleet: Fleet, task: Task, part: Part) -> int:
 @step
 def _first_to_fit(fleet: Fleet, task: Task) -> tuple[int, int]:
     """Rule 10: a job that must end before a closing may be passed by one that will."""
-    closing, reason = np.inf, layout.WEATHER
+    closing, reason = np.inf, codes.WEATHER
     for n in range(task.first_need, task.end_need):
         resource = fleet.resources[fleet.needs[n].resource]
         if resource.closes and resource.closes_at < closing:
             closing = resource.closes_at
-            reason = layout.SHIFT if resource.night == np.inf else layout.WEATHER
+            reason = codes.SHIFT if resource.night == np.inf else codes.WEATHER
     place = task.head
     while place != NONE and _obstacle(fleet, task, fleet.parts[place]) == WORK:
         part = fleet.parts[place]
         may_pause = part.begun or part.left > task.fits_up_to
         if may_pause or fleet.clock.now + part.left <= closing * SAME_INSTANT:
             return place, WORK
-        if fleet.laws[task.duration].code == layout.FIXED:
+        if fleet.laws[task.duration].code == codes.FIXED:
             break
         place = part.behind
     return NONE, reason

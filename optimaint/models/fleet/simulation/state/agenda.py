@@ -6,7 +6,7 @@ times, the lowest slot wins.
 
 import numpy as np
 
-from optimaint.kernels.records import folded, step
+from optimaint.kernels.jit import step
 from optimaint.models.fleet.simulation.state.layout import Agenda, Fleet
 
 _NEVER = int(np.float64(np.inf).view(np.int64))
@@ -18,7 +18,7 @@ def clear(fleet: Fleet, first: int, end: int) -> None:
         fleet.nodes[place].when = _NEVER
 
 
-@folded
+@step(inline=True)
 def move(fleet: Fleet, first: int, slots: int, slot: int, time: float) -> None:
     """Put one slot of the tree that starts at `first` at a time, which may be infinite."""
     nodes, place = fleet.nodes, slots + slot
@@ -40,7 +40,7 @@ def earliest(fleet: Fleet, first: int) -> float:
     return np.int64(fleet.nodes[first + 1].when).view(np.float64)
 
 
-@folded
+@step(inline=True)
 def earliest_but(fleet: Fleet, first: int, slots: int, slot: int) -> float:
     """The earliest time in the other slots."""
     place, when = slots + slot, _NEVER
@@ -55,6 +55,6 @@ def earliest_slot(fleet: Fleet, first: int) -> int:
     return fleet.nodes[first + 1].slot
 
 
-@folded
+@step(inline=True)
 def schedule(fleet: Fleet, agenda: Agenda, slot: int, time: float) -> None:
     move(fleet, agenda.first, agenda.slots, slot, time)

@@ -9,14 +9,18 @@ import math
 
 from numpy import uint64
 
+from optimaint.kernels.jit import step
 from optimaint.kernels.laws import age_at
-from optimaint.kernels.records import codes, folded, step
-from optimaint.models.fleet.simulation.state.layout import FIXED, Fleet, Law, Memo
+from optimaint.kernels.records import constants
+from optimaint.models.fleet.simulation.state.codes import FIXED
+from optimaint.models.fleet.simulation.state.layout import Fleet, Law, Memo
 from optimaint.models.fleet.simulation.state.records import Part
 
 # What a draw is for. The three before these are the durations of the kinds of task.
-LIFE, P_F, SOJOURN, JUMP, GAIN, SPLIT, CROSSING, DETECTION, START, WAIT, YEAR = codes(11, first=3)
-(ONLY,) = codes(1)
+LIFE, P_F, SOJOURN, JUMP, GAIN, SPLIT, CROSSING, DETECTION, START, WAIT, YEAR = constants(
+    11, first=3
+)
+(ONLY,) = constants(1)
 
 _PURPOSE, _NUMBER = uint64(0xD1B54A32D192ED03), uint64(0x9E3779B97F4A7C15)
 _DETAIL, _LANE = uint64(0x8CB92BA72F3D8DD7), uint64(0xDB4F0B9175AE2165)
@@ -73,7 +77,7 @@ def time_from(fleet: Fleet, place: int, key: uint64) -> float:
     return memo.value
 
 
-@folded
+@step(inline=True)
 def of_life(fleet: Fleet, part: Part, purpose: int, place: int) -> float:
     """As `time_from`, for what each life draws once. Its memos lie in order, and need no hash."""
     law, clock = fleet.laws[place], fleet.clock

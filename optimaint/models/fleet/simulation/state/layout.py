@@ -1,56 +1,33 @@
-"""What the kernel works on: its codes, its accounts, and all its tables as one `Fleet`."""
+"""The records of a whole history, and every table as one `Fleet`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from optimaint.kernels.records import codes
 from optimaint.models.fleet.simulation.state.records import (
+    Bank,
     Component,
     Need,
     Order,
     Part,
     Resource,
-    Run,
     Spare,
+    Stretch,
     Task,
     Unit,
 )
-
-(NONE,) = codes(1, first=-1)
-(FIXED,) = codes(1, first=-1)
-"""The code of a time that follows no law."""
-FAILURE, AGE, BLOCK, INSPECT = codes(4)
-CORRECTIVE, PREVENTIVE, INSPECTION = codes(3)
-SUDDEN, DELAY, WEAR, STATES, NEVER_FAILS = codes(5)
-THROUGHOUT, WHILE_WORKED, NEVER_STOPS = codes(3)
-AWAY, CALLED, PRESENT, LEAVING = codes(4)
-
-# Why a unit is down. Of several reasons that hold a job back, the last in this order counts.
-WORK, UNDETECTED, PEOPLE, NO_ROOM, NEXT_TRIP, SHIFT, WEATHER, NO_VESSEL, SPARE = codes(9)
-
-# A page of the ledger starts with the downtime for each of those reasons. These accounts follow,
-LOST_ENERGY, ENERGY, WORTH, ROUND_JOBS, LATE_JOBS, FLEET_ACCOUNTS = codes(6, first=9)
-# and then those of each component (the first three: the cost of each kind of task),
-SETUP, LOST_MONEY, DOWNTIME, FAILURES, PREVENTIVE_JOBS, COMPONENT_ACCOUNTS = codes(6, first=3)
-# of each resource,
-BUSY, HIRED, HIRE_COST, CHARTERS, OVERLOADED, RESOURCE_ACCOUNTS = codes(6)
-# and of each spare.
-TAKEN, HOLDING_COST, ASKED, MISSED, FIRST_MISS, SPARE_ACCOUNTS = codes(6)
 
 
 class Study:
     """The sizes of the tables, and the settings of the whole fleet."""
 
     units: int
-    parts_in_unit: int
+    banks: int
     parts: int
     components: int
     resources: int
     spares: int
-    unit_slots: int
-    """The size of each unit's own agenda."""
     always_ageing: bool
     setup_cost: float
     discount: float
@@ -114,7 +91,7 @@ class Law:
     b: float
 
 
-class Rules:
+class ComponentChoice:
     """A policy's decisions for one component. One that is not used is infinite."""
 
     policy: int
@@ -128,7 +105,7 @@ class Rules:
     """Spread the parts' first ages over this time, which brings the long run nearer."""
 
 
-class Supply:
+class SupplyChoice:
     """A policy's decisions for one resource, or for one spare."""
 
     number: float
@@ -195,18 +172,20 @@ class Fleet(NamedTuple):
     tasks: Sequence[Task]
     needs: Sequence[Need]
     resources: Sequence[Resource]
-    runs: Sequence[Run]
-    first_runs: Sequence[Place]
+    stretches: Sequence[Stretch]
+    first_stretches: Sequence[Place]
     spares: Sequence[Spare]
     orders: Sequence[Order]
     units: Sequence[Unit]
+    banks: Sequence[Bank]
     parts: Sequence[Part]
+    """Unit by unit, and within a unit bank by bank."""
     starts: Sequence[Start]
     downtime_costs: Sequence[Number]
     energy: Sequence[Number]
     """For each recorded year: what a unit has made by each hour."""
-    rules: Sequence[Rules]
-    supplies: Sequence[Supply]
+    component_choices: Sequence[ComponentChoice]
+    supply_choices: Sequence[SupplyChoice]
     windows: Sequence[Window]
     queued: Sequence[Place]
     working: Sequence[Place]

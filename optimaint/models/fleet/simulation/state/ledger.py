@@ -2,11 +2,12 @@
 
 import math
 
-from optimaint.kernels.records import folded, step
-from optimaint.models.fleet.simulation.state import layout
+from optimaint.kernels.jit import step
+from optimaint.models.fleet.simulation.state import codes
 from optimaint.models.fleet.simulation.state.agenda import schedule
+from optimaint.models.fleet.simulation.state.codes import NONE
 from optimaint.models.fleet.simulation.state.draws import record_year
-from optimaint.models.fleet.simulation.state.layout import NONE, Fleet
+from optimaint.models.fleet.simulation.state.layout import Fleet
 from optimaint.models.fleet.simulation.state.records import Resource, Spare, Task, Unit
 
 SAME_INSTANT = 1 + 1e-10
@@ -23,7 +24,7 @@ def pay(fleet: Fleet, account: int, cost: float) -> None:
     post(fleet, account, cost * fleet.clock.factor)
 
 
-@folded
+@step(inline=True)
 def advance(fleet: Fleet, time: float) -> None:
     """Move the clock, with the sums from which a unit's losses are read off."""
     study, clock = fleet.study, fleet.clock
@@ -45,7 +46,7 @@ def advance(fleet: Fleet, time: float) -> None:
         clock.loss += made * mean_factor * study.price
 
 
-@folded
+@step(inline=True)
 def _energy_in_year(fleet: Fleet) -> float:
     study, clock = fleet.study, fleet.clock
     hours = (clock.now - clock.year_began) / study.hour
@@ -67,15 +68,15 @@ def begin_month(fleet: Fleet, month: int) -> None:
         schedule(fleet, fleet.calendar, study.components + 2 * study.resources, ends)
 
 
-@folded
+@step(inline=True)
 def count_downtime(fleet: Fleet, unit: Unit) -> None:
     """Charge the time since a unit was last counted to the part that keeps it down."""
     clock = fleet.clock
     if unit.blamed != NONE and clock.now > unit.counted_to:
         account = fleet.components[fleet.parts[unit.blamed].component].account
-        post(fleet, account + layout.DOWNTIME, clock.now - unit.counted_to)
-        post(fleet, account + layout.LOST_MONEY, clock.loss - unit.counted_loss)
-        post(fleet, layout.LOST_ENERGY, clock.energy - unit.counted_energy)
+        post(fleet, account + codes.DOWNTIME, clock.now - unit.counted_to)
+        post(fleet, account + codes.LOST_MONEY, (clock.loss - unit.counted_loss) * unit.unmet)
+        post(fleet, codes.LOST_ENERGY, (clock.energy - unit.counted_energy) * unit.unmet)
         if unit.cause != NONE:
             post(fleet, unit.cause, clock.now - unit.counted_to)
     unit.counted_to, unit.counted_loss, unit.counted_energy = clock.now, clock.loss, clock.energy
@@ -91,7 +92,7 @@ def count_waiting(fleet: Fleet, task: Task) -> None:
 @step
 def count_use(fleet: Fleet, resource: Resource) -> None:
     now = fleet.clock.now
-    post(fleet, resource.account + layout.BUSY, resource.held * (now - resource.counted_to))
+    post(fleet, resource.account + codes.BUSY, resource.held * (now - resource.counted_to))
     resource.counted_to = now
 
 
@@ -99,17 +100,17 @@ def count_use(fleet: Fleet, resource: Resource) -> None:
 def count_hire(fleet: Fleet, resource: Resource) -> None:
     """A charter is paid while it is present, and any other resource always."""
     clock = fleet.clock
-    if resource.hire >= layout.PRESENT:
-        post(fleet, resource.account + layout.HIRED, clock.now - resource.hired_to)
+    if resource.hire >= codes.PRESENT:
+        post(fleet, resource.account + codes.HIRED, clock.now - resource.hired_to)
         cost = resource.number * resource.rate * (clock.worth - resource.paid_to)
-        post(fleet, resource.account + layout.HIRE_COST, cost)
+        post(fleet, resource.account + codes.HIRE_COST, cost)
     resource.hired_to, resource.paid_to = clock.now, clock.worth
 
 
 @step
 def count_holding(fleet: Fleet, spare: Spare) -> None:
     cost = spare.shelf * spare.holding_cost * (fleet.clock.worth - spare.paid_to)
-    post(fleet, spare.account + layout.HOLDING_COST, cost)
+    post(fleet, spare.account + codes.HOLDING_COST, cost)
     spare.paid_to = fleet.clock.worth
 
 
@@ -117,8 +118,8 @@ def count_holding(fleet: Fleet, spare: Spare) -> None:
 def turn_page(fleet: Fleet) -> None:
     """Post all that has accrued, and go on to the next period's page."""
     study, clock = fleet.study, fleet.clock
-    post(fleet, layout.ENERGY, clock.energy)
-    post(fleet, layout.WORTH, clock.worth)
+    post(fleet, codes.ENERGY, clock.energy)
+    post(fleet, codes.WORTH, clock.worth)
     for u in range(study.units):
         count_downtime(fleet, fleet.units[u])
         fleet.units[u].counted_loss = fleet.units[u].counted_energy = 0.0

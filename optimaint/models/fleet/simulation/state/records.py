@@ -1,7 +1,7 @@
 """The records of the things in a fleet, as the fields that each one has.
 
 Records point to each other by their place in a table, with NONE for no record. A field is either
-set up once for the study, or it is state, which `beginning.begin` clears.
+set up once for the study, or it is state, which `reset.begin` clears.
 """
 
 import numpy as np
@@ -21,14 +21,12 @@ class Component:
     failed_stage: int
     age_kept: float
     parts: int
-    """In each unit."""
-    may_miss: int
-    first_part: int
-    """Within a unit."""
+    """In the whole fleet."""
+    first_bank: int
     quick_inspection: bool
     """It takes no time, and needs nothing."""
     account: int
-    # The policy, as in `Rules`.
+    # The policy, as in `ComponentChoice`.
     policy: int
     age: float
     early_age: float
@@ -90,13 +88,13 @@ class Resource:
     lacking: int
     """The reason for a wait while it has no room."""
     first_year: int
-    """Where its years start in the table of first runs."""
+    """Where its years start in the table of first stretches."""
     chartered: bool
     mobilisation: int
     charter_cost: float
     label: np.uint64
     account: int
-    # The policy, as in `Supply`.
+    # The policy, as in `SupplyChoice`.
     number: float
     call_at: float
     length: float
@@ -120,14 +118,14 @@ class Resource:
     closes_at: float
     closed_by: int
     year: int
-    run: int
-    end_run: int
+    stretch: int
+    end_stretch: int
     next_from: float
-    """With `next_to`, the run after the present opening, in hours since the first 1 January."""
+    """With `next_to`, the stretch after the present opening, in hours since the first 1 January."""
     next_to: float
 
 
-class Run:
+class Stretch:
     """Unbroken hours of one recorded year that are in a resource's shift and limits."""
 
     begins: float
@@ -158,11 +156,16 @@ class Order:
 
 class Unit:
     first_part: int
+    end_part: int
+    first_bank: int
+    end_bank: int
     agenda: int
     """Where its own agenda starts: when each part next changes, by the unit's running time."""
+    slots: int
+    """Of that agenda."""
     # State.
     short: int
-    """Components with fewer parts than are needed."""
+    """Its banks that have fewer parts than are needed."""
     idle: float
     """The time for which its parts did not age."""
     ran: float
@@ -176,9 +179,25 @@ class Unit:
     cause: int
     """WORK or UNDETECTED, or NONE while that part's job is in the queue of `waits_for`."""
     waits_for: int
+    unmet: float
+    """The share of its output that is lost while that part is blamed."""
     counted_to: float
     counted_loss: float
     counted_energy: float
+
+
+class Bank:
+    """The like parts of one component in one unit."""
+
+    unit: int
+    component: int
+    first_part: int
+    end_part: int
+    next_alike: int
+    """The same component's bank in a later unit."""
+    may_miss: int
+    # State.
+    missing: int
 
 
 class Part:
@@ -187,16 +206,19 @@ class Part:
     index: int
     unit: int
     component: int
-    group: int
-    """The first of the like parts in its unit, which counts how many of them are `missing`."""
+    bank: int
     label: np.uint64
+    duty: float
+    """The pace at which it ages while it is in service."""
     # State.
-    missing: int
     out: bool
     failed: bool
+    pace: float
+    """The age that it now gains in a time unit of its unit's running."""
     age: float
-    """While it is out. Otherwise its age is the unit's running time less `born`."""
+    """While its pace is 0. Otherwise its age follows from `born`."""
     born: float
+    """The running time of its unit at which it would have been new, at its present pace."""
     failed_at: float
     due: float
     """Its time on its unit's agenda."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from optimaint.base.errors import InputError
 from optimaint.base.text import counted
-from optimaint.fits.lives.component import Part
+from optimaint.fits.lives.component import FittedComponent
 from optimaint.fits.result import Doubt, Editable, Fit, rounded
 from optimaint.models.fleet.settings.start import (
     FAILED,
@@ -44,7 +44,7 @@ def write_ages(study: Editable, settings: dict[str, Any], fit: Fit, stretch: flo
 def _write(
     study: Editable, settings: dict[str, Any], fit: Fit, stretch: float, start: Start
 ) -> list[str]:
-    parts: Sequence[Part] = fit.found["parts"]
+    parts: Sequence[FittedComponent] = fit.found["components"]
     logged = [part.in_service for part in parts if part.in_service and part.in_service.parts]
     if len(logged) < len(parts):
         raise _NotWritten("the file does not say which are in service. List them under [start].")

@@ -1,4 +1,4 @@
-"""Turns a study's asset register into its `start` settings, so that a result needs no file."""
+"""Reads the asset register that `[start]` names, as a study is opened."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.base.text import counted
-from optimaint.models.fleet.settings.ages import RowError, Standing, columns_of, standing
+from optimaint.models.fleet.settings.ages import RowError, Standing, standing
 from optimaint.models.fleet.settings.equipment import MOST_PARTS, Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.start import (
@@ -99,40 +99,52 @@ def _read(
 def _parts(register: Register, settings: FleetSettings) -> tuple[list[int], list[Listed]]:
     """Each part, with the row that lists it."""
     components = {component.name: component for component in settings.components}
-    size, lone = len(register.age), settings.parts_in_unit == 1
-    if register.unit is None and not lone and settings.units > 1:
-        raise _lacking(register, "unit")
-    if register.component is None and len(components) > 1:
-        raise _lacking(register, "component")
-    if "" in (register.unit or ()):
-        raise register.table.fail("the unit has no name.", (register.unit or []).index(""))
+    size, lone = len(register.age), settings.largest_unit == 1
     counts = register.count or [1] * size
-    if not 0 < sum(counts) <= MOST_PARTS:
-        raise register.table.fail(f"it counts {sum(counts):,} parts, not 1 to {MOST_PARTS:,}.")
-
+    _check_columns(register, settings, sum(counts))
     entries = register.component or [*components] * size
     matched = {entry: _matched(entry, components) for entry in set(entries)}
     rows, parts, taken = [], [], Counter[str]()
     for row, (entry, count) in enumerate(zip(entries, counts, strict=True)):
         name, place = matched[entry]
         part = _part(register, row, name, components.get(name))
-        if not lone and name in components and count > components[name].count:
-            raise register.table.fail(
-                f"it counts {count:,} of {quote(name)} in one unit, and the study's count is "
-                f"{components[name].count}. Change that, give each unit a row, or set "
-                f'{option("columns.count")} to "none".',
-                row,
-            )
-        for _ in range(count):
-            unit = register.unit[row] if register.unit else ""
-            if lone and (not unit or max(counts[row], taken[unit]) > 1):  # each is a unit
-                taken[unit] += 1
-                unit = f"{unit} {taken[unit]}".strip()
-            rows.append(row)
-            parts.append(
-                part._replace(unit=unit or "1", part=(place or part.part) if count == 1 else "")
-            )
+        part = part._replace(part=(place or part.part) if count == 1 else "")
+        unit = register.unit[row] if register.unit else ""
+        if not lone and name in components:
+            _check_count(register, row, count, components[name])
+        units = _own_units(unit, count, taken) if lone else [unit or "1"] * count
+        rows += [row] * count
+        parts += [part._replace(unit=unit) for unit in units]
     return rows, parts
+
+
+def _check_columns(register: Register, settings: FleetSettings, parts: int) -> None:
+    if register.unit is None and settings.largest_unit > 1 and settings.units > 1:
+        raise _lacking(register, "unit")
+    if register.component is None and len(settings.components) > 1:
+        raise _lacking(register, "component")
+    if register.unit and "" in register.unit:
+        raise register.table.fail("the unit has no name.", register.unit.index(""))
+    if not 0 < parts <= MOST_PARTS:
+        raise register.table.fail(f"it counts {parts:,} parts, not 1 to {MOST_PARTS:,}.")
+
+
+def _check_count(register: Register, row: int, count: int, component: Component) -> None:
+    if count > component.count:
+        raise register.table.fail(
+            f"it counts {count:,} of {quote(component.name)} in one unit, and the study's count is "
+            f"{component.count}. Change that, give each unit a row, or set "
+            f'{option("columns.count")} to "none".',
+            row,
+        )
+
+
+def _own_units(name: str, count: int, taken: Counter[str]) -> list[str]:
+    """Where each part is a unit: the row's name, numbered unless it stands for one alone."""
+    if name and max(count, taken[name]) <= 1:
+        return [name] * count
+    taken[name] += count
+    return [f"{name} {taken[name] - count + n}".strip() for n in range(1, count + 1)]
 
 
 def _part(register: Register, row: int, name: str, component: Component | None) -> Listed:
@@ -143,16 +155,12 @@ def _part(register: Register, row: int, name: str, component: Component | None) 
     if age is None and component and state != FAILED:
         if component.failing == "never" and serviced is not None:
             age = serviced
-        elif _is_ageless(component) and inspected is not None:
+        elif component.is_ageless and inspected is not None:
             age = inspected
         # Wear and states say all that matters of a part, unless a policy asks for its age.
         elif component.life or state == UNKNOWN:
             raise register.table.fail("it has no age and no date. Give 0 for a new part.", row)
     return Listed("", name, age or 0.0, state, register.part[row], inspected, serviced)
-
-
-def _is_ageless(component: Component) -> bool:
-    return isinstance(component.life, Distribution) and component.life.law == "exponential"
 
 
 def _lacking(register: Register, role: str) -> InputError:
@@ -206,18 +214,19 @@ def _state(register: Register, row: int, component: Component) -> float | str:
 
 def _doubts(settings: FleetSettings, found: Standing) -> list[str]:
     doubts = []
-    for component, columns in zip(settings.components, columns_of(settings).values(), strict=True):
-        missing, life = found.row[:, columns] < 0, component.life
-        if missing.any() and component.failing != "never":
-            units = some((found.units[unit] for unit in np.flatnonzero(missing.any(axis=1))), 4)
+    for place, component in enumerate(settings.components):
+        own, life = settings.roster.parts_of(place), component.life
+        missing = own[found.row[own] < 0]
+        if len(missing) and component.failing != "never":
+            units = some((found.units[u] for u in np.unique(settings.roster.unit[missing])), 4)
             doubts.append(
-                f"The register lacks {counted(int(missing.sum()), 'part')} of "
+                f"The register lacks {counted(len(missing), 'part')} of "
                 f"{quote(component.name)}, in unit {units}. They start new."
             )
-        if life is None or _is_ageless(component) or component.age_kept or component.delay:
+        if life is None or component.is_ageless or component.age_kept or component.delay:
             continue
         oldest = life.as_law().quantile(1 - _UNLIKELY) if isinstance(life, Distribution) else life
-        if (old := found.age[:, columns] > oldest).any():
+        if (old := found.age[own] > oldest).any():
             doubts.append(
                 f"The register has {counted(int(old.sum()), 'part')} of {quote(component.name)} "
                 f"older than its life allows. Are the ages in {settings.time_unit}?"
