@@ -45,12 +45,13 @@ def doubts_of_spelling(values: Mapping[str, Any]) -> list[str]:
     doubts = []
     for numbers in alike.values():
         plain = [math.log10(v) for _, v in numbers if v > 0 and not isinstance(v, TwoWays)]
-        for key, value in numbers:
-            if isinstance(value, TwoWays) and _seems_grouped(value, plain):
-                doubts.append(
-                    f"Is {key} = {value:.3f} meant to be {number(1000 * value, 6)}? It was read as "
-                    f"{value:g}. Write {1000 * value:.0f}, or {value:.3f}0 if that is right."
-                )
+        suspects = [(key, value) for key, value in numbers if isinstance(value, TwoWays)]
+        if any(_seems_grouped(value, plain) for _, value in suspects):  # and then so may the rest
+            doubts += [
+                f"Is {key} = {value:.3f} meant to be {number(1000 * value, 6)}? It was read as "
+                f"{value:g}. Write {1000 * value:.0f}, or {value:.3f}0 if that is right."
+                for key, value in suspects
+            ]
     return doubts[:_MOST_NAMED]
 
 

@@ -22,7 +22,7 @@ from optimaint.models.fleet.start import Day, Start
 from optimaint.models.fleet.starting import Standing, columns_of, standing
 from optimaint.models.fleet.timeline import draw_timeline, draw_workload
 from optimaint.models.fleet.times import Time, times_in
-from optimaint.models.fleet.words import equipment_assumptions, spoken_time
+from optimaint.models.fleet.words import equipment_assumptions, spoken_time, stale_start
 from optimaint.protocol import Array
 from optimaint.protocol.settings import OneOrList, Settings
 from optimaint.tables.words import quote
@@ -49,6 +49,7 @@ def advise(
     jobs = [job for pair in pairs for job in _next_jobs(settings, parts, today, *pair)]
     jobs.sort(key=lambda job: (job.due_in, job.action != "corrective", -job.overdue, -job.risk))
     unplanned = [component.name for component, plan in pairs if plan.policy == "failure"]
+    unused = [text for pair in pairs for text in _passed_over(settings, parts, *pair)]
     figures = {"timeline": partial(draw_timeline, jobs, settings, today)}
     if len(jobs) > _SHOWN:
         figures["workload"] = partial(draw_workload, jobs, settings, today)
@@ -63,7 +64,7 @@ def advise(
         [_table(jobs, settings)] if jobs else [],
         data,
         figures if jobs else {},
-        [text for pair in pairs for text in _passed_over(settings, parts, *pair)],
+        [*stale_start(settings), *unused],
         files=_files(jobs, settings, today, name),
         assumptions=[
             f"The plan starts from the equipment as of {today}.",
@@ -219,7 +220,7 @@ def _table(jobs: list[Job], settings: FleetSettings) -> Table:
             job.unit,
             job.name,
             job.verb,
-            rough(job.age),
+            f"{job.age:,.0f}" if job.age >= 100 else rough(job.age),
             chance(job.risk) if job.due_in or job.risk else "",
         ]
         for job in jobs[:_SHOWN]

@@ -21,7 +21,9 @@ from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.timeline import draw_budget
 from optimaint.models.fleet.words import (
     equipment_assumptions,
+    free_repairs,
     spoken_time,
+    stale_start,
     undated_rounds,
     unpriced,
 )
@@ -231,7 +233,8 @@ def _on_the_horizon(settings: FleetSettings, periods: int, length: float) -> lis
 
 
 def _warnings(settings: FleetSettings, downtime: Array) -> list[str]:
-    return [*unpriced(settings, bool(downtime.any())), *undated_rounds(settings)]
+    doubts = (undated_rounds, free_repairs, stale_start)
+    return unpriced(settings, bool(downtime.any())) + [t for ask in doubts for t in ask(settings)]
 
 
 def _tables(settings: FleetSettings, years: list[dict[str, Any]], period: str) -> list[Table]:

@@ -10,6 +10,7 @@ from optimaint.fits.result import Doubt, Editable, Fit, Inline, rounded
 from optimaint.laws import LAWS, Law
 from optimaint.models.fleet.builtin import template
 from optimaint.models.fleet.logged_ages import write_ages
+from optimaint.models.fleet.start import FROM_A_LOG
 from optimaint.models.fleet.times import HOURS, same_unit, unit_name
 from optimaint.records.roles import Clock
 from optimaint.tables.words import fold, option, quote, some
@@ -113,6 +114,12 @@ class _Filler:
         values = {"name": name} | _with_tasks(values, lent)
         if "preventive" not in values:
             self._unplanned.append(name)
+        elif (current := _table(study.values, "current")) and not _has_policy(current, name):
+            raise study.fail(
+                f"the log adds the component {quote(name)}, for which [current] has no policy. "
+                f'Add one, such as "{name}".policy = "failure", or fit one component with '
+                f"{option('component')}."
+            )
         if place == 0:
             _replace_stand_in(study, values)
         else:
@@ -157,6 +164,10 @@ class _Filler:
                 )
             )
         return notes
+
+
+def _has_policy(current: Mapping[str, Any], name: str) -> bool:
+    return any(key == name or key.startswith(f"{name}.") for key in current)
 
 
 def _with_tasks(values: dict[str, Any], lent: dict[str, Any]) -> dict[str, Any]:
@@ -213,6 +224,8 @@ def _settle_unit(
 
 def _is_timeless(values: dict[str, Any]) -> bool:
     (part,) = values["components"]
+    if str(_table(values, "start").get("source")).startswith(FROM_A_LOG):  # replaced as well
+        values = {key: value for key, value in values.items() if key != "start"}
     tasks = [task for kind in _TASKS if isinstance(task := part.get(kind), dict)]
     return all(table.keys() <= _TIMELESS for table in (values, part, *tasks))
 

@@ -9,7 +9,15 @@ from optimaint.base.errors import InputError
 from optimaint.base.text import counted
 from optimaint.fits.parts import Part
 from optimaint.fits.result import Doubt, Editable, Fit, rounded
-from optimaint.models.fleet.start import FAILED, FROM_A_LOG, UNKNOWN, Listed, Start, to_rows
+from optimaint.models.fleet.start import (
+    FAILED,
+    FROM_A_LOG,
+    UNKNOWN,
+    Listed,
+    Start,
+    aged_on,
+    to_rows,
+)
 from optimaint.models.fleet.times import HOURS, unit_name
 from optimaint.records.maintenance.observations import Present
 from optimaint.tables.words import option, quote, some
@@ -25,7 +33,7 @@ def write_ages(study: Editable, settings: dict[str, Any], fit: Fit, stretch: flo
         start = Start.parse(study.values.get("start", {}))
     except InputError as error:
         raise study.fail(f"start: {error}") from None
-    if start.file or (start.rows and not (start.source or "").startswith(FROM_A_LOG)):
+    if start.file or (start.rows and not start.is_from_a_log):
         return ["The parts' ages stay those of the study's own register."]
     try:
         return _write(study, settings, fit, stretch, start)
@@ -60,6 +68,8 @@ def _write(
     settings["start"] = {"source": source, **dated, "rows": to_rows(rows)}
     when = f"on {today}, where plans now start" if today else "at its last readings"
     notes.insert(0, f"The log gives the ages of {counted(len(listed), 'part')} {when}.")
+    if down := [f"{row.component} of {row.unit}" for row in listed if row.state == FAILED]:
+        notes.append(Doubt(f"Taken to be failed, since the repair has not ended: {some(down)}."))
     if unknown := sum(not part.is_known for record in logged for part in record.parts):
         notes.append(
             Doubt(
@@ -110,8 +120,7 @@ def _on_one_day(
             notes.append(
                 Doubt(f"{_whose(rows)} take it that none was renewed from {day} to {today}.")
             )
-        more = gap * HOURS["days"] / HOURS[unit] if unit in HOURS else 0
-        aged += [row._replace(age=rounded(row.age + more)) for row in rows]
+        aged += aged_on(rows, gap, unit)
     return today, aged, notes
 
 

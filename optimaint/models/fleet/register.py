@@ -16,7 +16,15 @@ from optimaint.base.errors import InputError
 from optimaint.base.text import counted
 from optimaint.models.fleet.equipment import MOST_PARTS, Component
 from optimaint.models.fleet.settings import FleetSettings
-from optimaint.models.fleet.start import FAILED, READER_OPTIONS, UNKNOWN, Listed, Start, to_rows
+from optimaint.models.fleet.start import (
+    FAILED,
+    READER_OPTIONS,
+    UNKNOWN,
+    Listed,
+    Start,
+    aged_on,
+    to_rows,
+)
 from optimaint.models.fleet.starting import RowError, Standing, columns_of, standing
 from optimaint.models.fleet.times import HOURS, Distribution, unit_name
 from optimaint.tables.words import any_word, fold, option, options_as_settings, quote, some
@@ -36,10 +44,11 @@ def with_register_read(values: dict[str, Any], folder: Path) -> tuple[dict[str, 
     if not isinstance(values.get("start"), dict):
         return values, []
     try:
+        values, warnings = _on_a_later_day(values)
         start = Start.parse(values["start"])
     except InputError as error:
         raise InputError(f"start: {error}") from None
-    today, warnings = (start.day or date.today()).isoformat(), []
+    today = (start.day or date.today()).isoformat()
     if start.day is None:
         warnings.append(f"Today is taken to be {today}. Set start.today for the same result later.")
     if start.file:
@@ -59,6 +68,18 @@ def with_register_read(values: dict[str, Any], folder: Path) -> tuple[dict[str, 
     except RowError as error:
         raise register.table.fail(error.reason, rows[error.row]) if start.file else error from None
     return values, warnings + (_doubts(settings, found) if (found.row >= 0).any() else [])
+
+
+def _on_a_later_day(values: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """With a log's ages carried on to `today`, if that is later than the log's last day."""
+    given, unit = values["start"], unit_name(str(values.get("time_unit", "hours")))
+    logged = Start.parse({key: value for key, value in given.items() if key != "today"})
+    today = Start.parse({"today": given.get("today")}).day
+    if not (logged.is_from_a_log and logged.day and today and logged.day < today and unit in HOURS):
+        return values, []
+    rows = to_rows(aged_on(logged.parts, (today - logged.day).days, unit))
+    warning = f"The ages take it that no part was renewed from {logged.day} to {today}."
+    return values | {"start": given | {"as_of": today.isoformat(), "rows": rows}}, [warning]
 
 
 def _read(
@@ -198,7 +219,9 @@ def _state(register: Register, row: int, component: Component) -> float | str:
 
 
 def _doubts(settings: FleetSettings, found: Standing) -> list[str]:
-    doubts = []
+    doubts, question = [], f"Are the ages in {settings.time_unit}?"
+    if settings.start and settings.start.is_from_a_log:
+        question = "If their units have left service, give each a last row 'retired' in the log."
     for component, columns in zip(settings.components, columns_of(settings).values(), strict=True):
         missing, life = found.row[:, columns] < 0, component.life
         if missing.any() and component.failing != "never":
@@ -213,6 +236,6 @@ def _doubts(settings: FleetSettings, found: Standing) -> list[str]:
         if (old := found.age[:, columns] > oldest).any():
             doubts.append(
                 f"The register has {counted(int(old.sum()), 'part')} of {quote(component.name)} "
-                f"older than its life allows. Are the ages in {settings.time_unit}?"
+                f"older than its life allows. {question}"
             )
     return doubts

@@ -10,6 +10,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from optimaint.base.text import counted
+from optimaint.models.fleet.times import HOURS
 from optimaint.protocol.settings import HUGE, Settings
 
 UNKNOWN, FAILED = "", "failed"
@@ -81,6 +82,12 @@ def from_rows(text: str) -> tuple[Listed, ...]:
     return tuple(parts)
 
 
+def aged_on(parts: Iterable[Listed], days: int, time_unit: str) -> list[Listed]:
+    """So many days later, if none is renewed. A unit of time that is only a label has no days."""
+    more = days * HOURS["days"] / HOURS[time_unit] if time_unit in HOURS else 0
+    return [part._replace(age=float(f"{part.age + more:.6g}")) for part in parts]
+
+
 def _amount(text: str) -> float:
     if not 0 <= float(text) <= HUGE:
         raise ValueError
@@ -124,7 +131,7 @@ class Start(Settings):
         if self.parts and self.today and self.as_of and self.today != self.as_of:
             raise ValueError(
                 f"the ages are those of {self.as_of}. For another day, give the register's file "
-                "again with it, or fit the log again"
+                "again with it, or fit the log again with --until"
             )
         return self
 
@@ -135,6 +142,10 @@ class Start(Settings):
     @property
     def parts(self) -> tuple[Listed, ...]:
         return from_rows(self.rows or "")
+
+    @property
+    def is_from_a_log(self) -> bool:
+        return (self.source or "").startswith(FROM_A_LOG)
 
     @property
     def origin(self) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from optimaint.models.fleet.policy import ComponentPlan, Plan, given_keys, keys_
 from optimaint.models.fleet.scales import Scales
 from optimaint.models.fleet.settings import FleetSettings
 from optimaint.models.fleet.times import HOURS, Distribution
+from optimaint.tables.words import some
 
 _OFTEN = 0.25  # of the histories
+_RECENT = 31  # days
 
 
 def describe(settings: FleetSettings, plan: Plan) -> str:
@@ -25,14 +28,14 @@ def describe(settings: FleetSettings, plan: Plan) -> str:
         several = len(left) > 1
         sentences.append(f"Run {'' if several else 'the '}{listed(left)} to failure.")
     for resource, hire in zip(settings.resources, plan.resources, strict=True):
-        some = _some(hire.count, resource.name)
+        how_many = _some(hire.count, resource.name)
         if hire.call_at and hire.length and hire.count:
             need = "a job needs" if hire.call_at == 1 else f"{hire.call_at} jobs need"
             them = "it" if hire.count == 1 else "them"
             length = spoken_time(hire.length, settings)
-            sentences.append(f"Charter {some} for {length} when {need} {them}.")
+            sentences.append(f"Charter {how_many} for {length} when {need} {them}.")
         else:
-            sentences.append(f"Keep {some}.")
+            sentences.append(f"Keep {how_many}.")
     for spare, stock in zip(settings.spares, plan.stock, strict=True):
         name = spare.name
         sentences.append(
@@ -121,6 +124,31 @@ def unpriced(settings: FleetSettings, is_down: bool) -> list[str]:
     ]
 
 
+def free_repairs(settings: FleetSettings) -> list[str]:
+    """A warning if some failures cost nothing at all, beside work that has a price."""
+    tasks = [task for component in settings.components for task in component.tasks.values()]
+    if _is_priced(settings) or settings.setup_cost or not any(task.cost for task in tasks):
+        return []
+    repairs = {c.name: c.corrective for c in settings.components if c.corrective and not c.hidden}
+    free = [name for name, task in repairs.items() if not (task.cost or task.needs or task.spare)]
+    if not free:
+        return []
+    return [f"A failure of {some(free)} costs nothing here. Give its corrective task a cost."]
+
+
+def stale_start(settings: FleetSettings) -> list[str]:
+    """A warning if a plan or a budget starts long ago, because the log ends there."""
+    start = settings.start
+    if not (start and start.is_from_a_log and start.day and not start.today):
+        return []
+    if settings.hour is None or (date.today() - start.day).days <= _RECENT:
+        return []
+    return [
+        f"This starts on {start.day}, the log's last day. Fit a newer log; or, if no part has been "
+        f"renewed since, add --set start.today={date.today()}."
+    ]
+
+
 def undated_rounds(settings: FleetSettings) -> list[str]:
     """A warning for simulated figures, in which all of a component's parts share their rounds."""
     parts = settings.start.parts if settings.start else ()
@@ -161,6 +189,7 @@ def warnings(settings: FleetSettings, plan: Plan, metrics: Mapping[str, float]) 
     found = unpriced(settings, metrics.get("availability", 1) < 1 - 1e-12) + undated_rounds(
         settings
     )
+    found += free_repairs(settings)
     for resource in settings.resources:
         if (share := metrics.get(f"{resource.name}.overloaded", 0.0)) >= _OFTEN:
             effect = "the horizon" if settings.horizon else "the size of the fleet"

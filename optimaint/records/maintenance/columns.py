@@ -164,16 +164,23 @@ def _refuse_marks(parts: Parts, time: Column) -> None:
         )
 
 
+def not_yet_done(log: Log) -> Flags:
+    """The orders that are still open, if the log says."""
+    if not (status := log.parts["progress"]):
+        return np.zeros(len(log.times), dtype=bool)
+    waiting = [e for e in status.distinct() if vocabulary.NOT_YET_DONE.search(fold(e))]
+    return rows_with(status, waiting)
+
+
 def _without_idle_rows(log: Log) -> Log:
     """Leave out orders that were never carried out, and those of no item."""
     idle: dict[str, Flags] = {}
     if status := log.parts["progress"]:
         words = {entry: fold(entry) for entry in status.distinct()}
         void = [entry for entry, word in words.items() if vocabulary.NEVER_DONE.search(word)]
-        waiting = [entry for entry, word in words.items() if vocabulary.NOT_YET_DONE.search(word)]
         idle["a cancelled order"] = rows_with(status, void)
         planned = among(log.events, Event.SUSPENSION, Event.SEEN)
-        idle["planned work that is not done yet"] = rows_with(status, waiting) & planned
+        idle["planned work that is not done yet"] = not_yet_done(log) & planned
     if (item := log.parts["item"]) and not (named := rows_with(item, item.distinct())).all():
         merged = named[0] and named.sum() == len(item.distinct()) <= 0.7 * len(named)
         if merged or not is_date(log.time):

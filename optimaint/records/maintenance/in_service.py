@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from optimaint.records.maintenance import steps, vocabulary
-from optimaint.records.maintenance.columns import Log, is_calendar, times_of
+from optimaint.records.maintenance.columns import Log, is_calendar, not_yet_done, times_of
 from optimaint.records.maintenance.entries import Entries, are_closed
 from optimaint.records.maintenance.events import among
 from optimaint.records.maintenance.headings import is_date
@@ -40,8 +40,10 @@ def after_entries(
         ages[last.items] = np.where(among(last.events, *renewals), 0, last.times)
 
     down, there = np.zeros(size, bool), np.isfinite(end) & ~(births > end)
+    goes_on = not_yet_done(log)[last.rows]
     if log.ends is not None:
-        down[last.items] = among(last.events, *FAILURES) & ~(log.ends[last.rows] <= end[last.items])
+        goes_on = goes_on | ~(log.ends[last.rows] <= end[last.items])
+    down[last.items] = among(last.events, *FAILURES) & goes_on
     there[last.items] &= down[last.items] | ~_are_gone(log, layout, entries, last)
     parts = [
         Present(

@@ -22,6 +22,7 @@ from optimaint.records.maintenance.observations import (
     Recurrences,
 )
 from optimaint.records.maintenance.vocabulary import CLOSING, FAILURES, RENEWING, Event
+from optimaint.records.maintenance.window import outside_window
 from optimaint.records.maintenance.work import currencies, find_work, read_work
 from optimaint.tables.table import DataTable, Floats
 from optimaint.tables.words import count, option, quote, some
@@ -79,7 +80,8 @@ def observe(
         reading |= telling.tell_lives(log, found.ends, found.weights, units if named else None)
     failed = among(log.events, *FAILURES) | (log.event is None and layout != "readings")
     planned = among(log.events, Event.SUSPENSION) & (log.said(RENEWING) | ~log.said(CLOSING))
-    corrective, preventive = read_work(log, found.leaders, failed, planned)
+    counted = ~outside_window(log)
+    corrective, preventive = read_work(log, found.leaders, failed & counted, planned & counted)
     timing = "start" if layout in _ROW_BY_ROW else options.covariate_timing
     signs = currencies(log)
     return Observations(

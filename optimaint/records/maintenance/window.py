@@ -28,6 +28,13 @@ def read_window(log: Log) -> tuple[float | None, float | None]:
     return since, until
 
 
+def outside_window(log: Log) -> np.ndarray:
+    """The rows before `since` or after `until`."""
+    since, until = read_window(log)
+    early = log.times < (-np.inf if since is None else since)
+    return early | (log.times > (np.inf if until is None else until))
+
+
 def _moment(log: Log, name: str) -> float | None:
     given = getattr(log.options, name)
     if given is None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimaint.base.text import literal
+from optimaint.base.text import literal, number
 from optimaint.results.measures import Interval, Measure
 from optimaint.results.records import Range
 from optimaint.results.viewing import Axes
@@ -40,6 +40,16 @@ def label_axis(axis: Any, shown: Measure) -> None:
     axis.set_major_locator(Converted(5 if axis.axis_name == "x" else 7, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(shown.tick))
     axis.set_label_text(literal(shown.caption))
+
+
+def plain_log_ticks(axis: Any, low: float, high: float) -> None:
+    """For a logarithmic axis with such values: 200 and 500, and no powers of ten."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+    leads = (1, 2, 5) if high < 50 * low else (1, 3) if high < 300 * low else (1,)
+    axis.set_major_locator(LogLocator(subs=leads) if high > 5 * low else MaxNLocator(5))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from optimaint.base.exhibit import Drawing, Table
 from optimaint.base.text import literal, number
+from optimaint.report.views.charts import plain_log_ticks
 from optimaint.results.names import decision_name, decision_value
 from optimaint.results.records import Optimum, Quantity
 from optimaint.results.viewing import Axes, Plots
@@ -95,15 +96,14 @@ def _curve(best: Optimum, name: str, axes: Axes) -> None:
 
 
 def _draw(best: Optimum, name: str, axes: Axes) -> None:
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+    from matplotlib.ticker import FuncFormatter
 
     curve, quantity, chosen = best.curves[name], _quantity(best, name), float(best.decision[name])
     values, allowed = np.array(curve.values), np.array(curve.within_limits)
     extra, reach = 100 * np.array(curve.extra), 100 * np.array(curve.margin)
     label = "cost, with 95% intervals" if best.run.samples else "cost"
-    axes.errorbar(
-        values, extra, reach if reach.any() else None, fmt="o-", ms=3, lw=1.2, label=label
-    )
+    line = "o:" if isinstance(best.decision[name], int) else "o-"  # nothing lies between
+    axes.errorbar(values, extra, reach if reach.any() else None, fmt=line, ms=3, label=label)
     if not allowed.all():
         axes.plot(
             values[~allowed], extra[~allowed], "x", color="tab:red", zorder=3, label="past a limit"
@@ -111,15 +111,13 @@ def _draw(best: Optimum, name: str, axes: Axes) -> None:
     axes.axvspan(*best.near_best[name], color="tab:green", alpha=0.15, lw=0, label="within 1%")
     axes.axhline(_NEAR, color="tab:green", lw=0.8)
     axes.axvline(chosen, color="black", ls="--", lw=1, label="chosen")
-    axes.set_ylim(max(min(extra.min(), 0), -_TOP) - 0.4, _TOP)
+    next_best = extra[values != chosen].min()  # which a whole step may put far higher
+    axes.set_ylim(max(min(extra.min(), 0), -_TOP) - 0.4, max(_TOP, 1.15 * next_best))
     caption = _label(quantity) + (f" ({quantity.unit})" if quantity.unit else "")
     axes.set(xlabel=literal(fill(caption, 40)), ylabel="Extra cost (%)")
     if quantity.log and values[-1] > 8 * values[0] > 0:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(
-            LogLocator(subs=(1, 3) if values[-1] < 300 * values[0] else (1,))
-        )
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        plain_log_ticks(axes.xaxis, values[0], values[-1])
     else:
         axes.locator_params("x", nbins=5, integer=isinstance(best.decision[name], int))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))

@@ -10,7 +10,7 @@ import numpy as np
 from optimaint.base.text import literal
 from optimaint.report.views import curves, evaluation
 from optimaint.report.views.brief import Brief
-from optimaint.report.views.charts import label_axis
+from optimaint.report.views.charts import label_axis, plain_log_ticks
 from optimaint.results.measures import Measure, measure
 from optimaint.results.records import (
     Estimate,
@@ -92,11 +92,15 @@ def _landscape(optima: Sequence[Optimum], axes: Axes) -> None:
     assert seen is not None
     shown = [study.quantity(name) for name in seen.decisions]
     values, cost = np.array(seen.values), np.array(seen.cost)
-    for quantity, axis in zip(shown, "xy", strict=False):
+    for quantity, axis, own in zip(shown, "xy", values, strict=False):
         is_symbol = "." not in quantity.name and quantity.name != quantity.label
         caption = f"{quantity.name}: {quantity.caption}" if is_symbol else quantity.caption
         scale = "log" if quantity.log else "linear"
         axes.set(**{f"{axis}label": literal(caption), f"{axis}scale": scale})
+        if quantity.log:
+            plain_log_ticks(getattr(axes, f"{axis}axis"), own.min(), own.max())
+        elif not (own % 1).any():
+            getattr(axes, f"{axis}axis").get_major_locator().set_params(integer=True)
     if len(shown) == 1:
         axes.plot(values[0], cost, ".", color="tab:gray", label="policies scored")
         label_axis(axes.yaxis, measure(study))

@@ -175,7 +175,7 @@ def test_nelsons_engines_are_as_old_as_their_last_seat(command):
         for n in np.unique(engine)
     }
     command("init fleet s.toml")
-    command("fit hazard --study s.toml --time-unit days", str(VALVE_SEATS))
+    command("fit hazard --study s.toml --layout totals --time-unit days", str(VALVE_SEATS))
     assert ages()[1] == expected
 
 
@@ -228,3 +228,52 @@ def test_the_files_unit_is_converted_or_refused(command, heading, scale):
         return
     fitted = command("fit hazard log.csv --study s.toml --json")["scale"]
     assert written()["components"][0]["life"]["scale"] == pytest.approx(fitted * scale, rel=1e-5)
+
+
+def test_a_later_today_carries_the_ages_on_as_the_warning_suggests(command):
+    orders(), mine(keys="age = 5000")
+    command("fit hazard log.csv --study s.toml")
+    assert (
+        f"--set start.today={date.today()}"
+        in command("advise s.toml --json")["summary"]["warnings"][0]
+    )
+    later = command(f"advise s.toml --set start.today={day(710)} --json")
+    assert {job["unit"]: job["age"] / 24 for job in later["plan"]} == {"A": 10, "B": 70, "C": 50}
+    assert "no part was renewed" in str(later) and "last day" not in str(later)
+    assert "--until" in command(f"advise s.toml --set start.today={day(9)}", status=2)
+
+
+def test_a_breakdown_whose_order_is_open_is_a_failed_part(command):
+    orders(), mine(keys="age = 5000")
+    header, *rows, last = Path("log.csv").read_text().splitlines()
+    lines = [f"{header},status", *(f"{row},Closed" for row in rows), f"{last},Open"]
+    Path("log.csv").write_text("\n".join(lines))
+    assert "has not ended: 'seal of C'" in command("fit hazard log.csv --study s.toml")
+    first = command("advise s.toml --json")["plan"][0]
+    assert (first["unit"], first["action"]) == ("C", "corrective")
+
+
+def test_jobs_after_the_end_of_the_record_do_not_count_for_the_costs(command):
+    orders()
+    found = command(f"fit hazard log.csv --until {day(430)} --json")["corrective"]
+    early = [900 + d for days in DAYS.values() for d in days if d <= 430]
+    assert (found["jobs"], found["mean_cost"]) == (len(early), pytest.approx(np.mean(early)))
+
+
+def test_a_unit_that_is_named_later_replaces_the_placeholder(command):
+    rows = (f"{item},{d + 1},failure" for item in DAYS for d in DAYS[item])
+    Path("log.csv").write_text("\n".join(["engine,time,event", *rows]))
+    command("init fleet s.toml")
+    command("fit hazard log.csv --study s.toml --layout totals")
+    assert written()["time_unit"] == "time units" and written()["start"]["rows"]
+    command("fit hazard log.csv --study s.toml --layout totals --time-unit days")
+    assert written()["time_unit"] == "days"
+
+
+def test_a_component_that_the_log_adds_is_named_if_it_needs_a_current_policy(command):
+    belts = [f"{day(d)},{item},belt,corrective,50" for item in DAYS for d in DAYS[item]]
+    orders(*belts, f"{day(600)},A,belt,preventive,20"), mine("current = { seal = { age = 90 } }")
+    assert "adds the component 'belt'" in command("fit hazard log.csv --study s.toml", status=2)
+    mine('current = { seal = { age = 90 }, belt = { policy = "failure" } }')
+    command("fit hazard log.csv --study s.toml")
+    assert [part["name"] for part in written()["components"]] == ["seal", "belt"]

@@ -160,6 +160,20 @@ def test_a_point_that_may_group_thousands_is_asked_about(command, corrective, pr
     assert ("meant to be" in command(f"evaluate s.toml {change}")) == asks
 
 
+def test_one_doubtful_point_puts_its_like_in_doubt(command):
+    tasks = "corrective = {cost = 12.500}\npreventive = {cost = 1.450}"
+    study = f'model = "fleet"\n[[components]]\nname = "a"\nlife = 90\nage = 50\n{tasks}'
+    Path("s.toml").write_text(study)
+    assert command("evaluate s.toml").count("meant to be") == 2
+
+
+def test_a_failure_that_costs_nothing_is_pointed_out():
+    model = FleetModel({"components": [BELT | {"age": 300, "corrective": {"cost": 0}}]})
+    for run in (optimaint.evaluate, optimaint.profile):
+        assert "costs nothing here" in repr(run(model, samples=32))
+        assert "costs nothing" not in repr(run(model, settings={"setup_cost": 1}, samples=32))
+
+
 def test_downtime_without_a_price_is_pointed_out():
     model = FleetModel({"components": [BELT | {"age": 300, "corrective": {"duration": 9}}]})
     for run in (optimaint.evaluate, optimaint.profile):
