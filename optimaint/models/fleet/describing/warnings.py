@@ -1,6 +1,7 @@
 """Why a policy's figures may mislead."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from optimaint.models.fleet.settings.equipment import Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.policies import given_keys, keys_of
 from optimaint.models.fleet.settings.times import Distribution
+from optimaint.tables.words import some
 
 _OFTEN = 0.25  # of the histories
+_RECENT = 31  # days
 
 
 def warnings(settings: FleetSettings, policy: Policy, metrics: Mapping[str, float]) -> list[str]:
     found = unpriced(settings, is_down=metrics.get("availability", 1) < 1 - 1e-12)
-    found += [*undated_rounds(settings), *_overloads(settings, metrics)]
+    found += [*undated_rounds(settings), *free_repairs(settings), *_overloads(settings, metrics)]
     for component, own in zip(settings.components, policy.components, strict=True):
         found += _never_found(component, own.policy)
         found += _too_long_for_a_window(settings, component, own.policy)
@@ -103,3 +106,28 @@ def undated_rounds(settings: FleetSettings) -> list[str]:
 
 def caveats(settings: FleetSettings) -> list[str]:
     return [stand_in.CAVEAT] if settings.weather and settings.weather.stand_in else []
+
+
+def free_repairs(settings: FleetSettings) -> list[str]:
+    """A warning if some failures cost nothing at all, beside work that has a price."""
+    tasks = [task for component in settings.components for task in component.tasks.values()]
+    if is_priced(settings) or settings.setup_cost or not any(task.cost for task in tasks):
+        return []
+    repairs = {c.name: c.corrective for c in settings.components if c.corrective and not c.hidden}
+    free = [name for name, task in repairs.items() if not (task.cost or task.needs or task.spare)]
+    if not free:
+        return []
+    return [f"A failure of {some(free)} costs nothing here. Give its corrective task a cost."]
+
+
+def stale_start(settings: FleetSettings) -> list[str]:
+    """A warning if a plan or a budget starts long ago, because the log ends there."""
+    start = settings.start
+    if not (start and start.is_from_a_log and start.day and not start.today):
+        return []
+    if settings.hour is None or (date.today() - start.day).days <= _RECENT:
+        return []
+    return [
+        f"This starts on {start.day}, the log's last day. Fit a newer log; or, if no part has been "
+        f"renewed since, add --set start.today={date.today()}."
+    ]

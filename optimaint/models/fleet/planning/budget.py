@@ -17,7 +17,12 @@ from optimaint.base.text import counted, duration, money, rough
 from optimaint.base.unseen import allowance
 from optimaint.models.fleet.describing.assumptions import equipment_assumptions
 from optimaint.models.fleet.describing.sentences import spoken_time
-from optimaint.models.fleet.describing.warnings import undated_rounds, unpriced
+from optimaint.models.fleet.describing.warnings import (
+    free_repairs,
+    stale_start,
+    undated_rounds,
+    unpriced,
+)
 from optimaint.models.fleet.planning.figures import draw_budget
 from optimaint.models.fleet.policy.policy import resolve
 from optimaint.models.fleet.settings.fleet import FleetSettings
@@ -228,7 +233,8 @@ def _on_the_horizon(settings: FleetSettings, periods: int, length: float) -> lis
 
 
 def _warnings(settings: FleetSettings, downtime: Array) -> list[str]:
-    return [*unpriced(settings, bool(downtime.any())), *undated_rounds(settings)]
+    doubts = (undated_rounds, free_repairs, stale_start)
+    return unpriced(settings, bool(downtime.any())) + [t for ask in doubts for t in ask(settings)]
 
 
 def _tables(settings: FleetSettings, years: list[dict[str, Any]], period: str) -> list[Table]:

@@ -14,6 +14,7 @@ from optimaint.base.sheets import table_csv
 from optimaint.base.text import counted, duration, listed, rough
 from optimaint.models.fleet.describing.assumptions import equipment_assumptions
 from optimaint.models.fleet.describing.sentences import spoken_time
+from optimaint.models.fleet.describing.warnings import stale_start
 from optimaint.models.fleet.planning.calendar_file import Event, calendar_text
 from optimaint.models.fleet.planning.due_job import DueJob, chance, verb_for
 from optimaint.models.fleet.planning.figures import draw_timeline, draw_workload
@@ -50,6 +51,7 @@ def advise(
     jobs = [job for pair in pairs for job in _next_jobs(settings, parts, today, *pair)]
     jobs.sort(key=lambda job: (job.due_in, job.action != "corrective", -job.overdue, -job.risk))
     unplanned = [component.name for component, chosen in pairs if chosen.policy == "failure"]
+    unused = [text for pair in pairs for text in _passed_over(settings, parts, *pair)]
     figures = {"timeline": partial(draw_timeline, jobs, settings, today)}
     if len(jobs) > _SHOWN:
         figures["workload"] = partial(draw_workload, jobs, settings, today)
@@ -64,7 +66,7 @@ def advise(
         [_table(jobs, settings)] if jobs else [],
         data,
         figures if jobs else {},
-        [text for pair in pairs for text in _passed_over(settings, parts, *pair)],
+        [*stale_start(settings), *unused],
         files=_files(jobs, settings, today, name),
         assumptions=[
             f"The plan starts from the equipment as of {today}.",
@@ -228,7 +230,7 @@ def _table(jobs: list[DueJob], settings: FleetSettings) -> Table:
             job.unit,
             job.name,
             job.verb,
-            rough(job.age),
+            f"{job.age:,.0f}" if job.age >= 100 else rough(job.age),
             chance(job.risk) if job.due_in or job.risk else "",
         ]
         for job in jobs[:_SHOWN]
