@@ -15,10 +15,12 @@ class Account:
     doubts: list[str] = field(default_factory=list)
 
     def remark(self, sentence: str) -> None:
-        self.remarks += [sentence] * (sentence not in self.remarks)
+        if sentence not in self.remarks:
+            self.remarks.append(sentence)
 
     def doubt(self, sentence: str) -> None:
-        self.doubts += [sentence] * (sentence not in self.doubts)
+        if sentence not in self.doubts:
+            self.doubts.append(sentence)
 
     def skip(self, lines: Iterable[int], reason: str) -> None:
         if listed := list(lines):
@@ -27,6 +29,6 @@ class Account:
     def warnings(self) -> list[str]:
         return [
             f"Skipped {count(len(lines), 'row')} ({reason}): "
-            f"line{'s' * (len(lines) > 1)} {some(sorted(lines), 5)}."
+            f"{'lines' if len(lines) > 1 else 'line'} {some(sorted(lines), 5)}."
             for reason, lines in self.skipped.items()
         ] + self.doubts

@@ -37,6 +37,9 @@ _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _COMPACT = re.compile(r"((?:1[89]|20)\d\d)(\d\d)(\d\d)?(?:\.0)?", re.ASCII)
 _SHAPE = re.compile(r"\d{1,4}(?:[-/. ]{1,2}\d{1,4}){1,2}\.?", re.ASCII)
 
+_Day = tuple[int, int, int]
+_Written = tuple[str, str | int, str | None]  # year, month and day, which may make no date
+
 
 class Moment(NamedTuple):
     """A date as written. `day` is 0 for a whole month; `offset` is seconds east of Greenwich."""
@@ -109,47 +112,66 @@ def _year(digits: str) -> int:
 
 
 @lru_cache(maxsize=65_536)
-def _readings(text: str) -> dict[str, tuple[int, int, int]]:
+def _readings(text: str) -> dict[str, _Day]:
     """(year, month, day) under each order in which `text` is a date."""
-    found: dict[str, tuple[str, str | int, str | None]] = {}
     if len(text) > 45:
         return {}
+    return {order: day for order, parts in _parts(text).items() if (day := _in_calendar(*parts))}
+
+
+def _parts(text: str) -> dict[str, _Written]:
+    """What would be the year, the month and the day under each order."""
     if standard := _ISO.fullmatch(text) or _COMPACT.fullmatch(text):
-        found = {"ymd": (standard[1], standard[2], standard[3])}
-    else:
-        parts = re.findall(r"[0-9]+|[^\W\d]+", fold(_WEEKDAY.sub("", text)))
-        digits = [part for part in parts if part.isascii() and part.isdigit()]
-        words = [part for part in parts if part not in digits and part not in _FILLERS]
-        if not digits or max(map(len, digits)) not in (2, 4) or len(words) > 1:
+        return dict.fromkeys(ORDERS, (standard[1], standard[2], standard[3]))
+    parts = re.findall(r"[0-9]+|[^\W\d]+", fold(_WEEKDAY.sub("", text)))
+    digits = [part for part in parts if part.isascii() and part.isdigit()]
+    words = [part for part in parts if part not in digits and part not in _FILLERS]
+    if not digits or max(map(len, digits)) not in (2, 4) or len(words) > 1:
+        return {}
+    if not words:
+        return _parts_in_digits(digits, text)
+    if len(digits) <= 2 and (month := month_named(words[0])):
+        return _parts_around_month(digits, month)
+    return {}
+
+
+def _parts_around_month(digits: list[str], month: int) -> dict[str, _Written]:
+    first, last = digits[0], digits[-1]
+    if len(digits) == 1:
+        return dict.fromkeys(ORDERS, (first, month, None))
+    if 4 in (len(first), len(last)):
+        year, day = (first, last) if len(first) == 4 else (last, first)
+        return dict.fromkeys(ORDERS, (year, month, day))
+    return {"dmy": (last, month, first), "mdy": (last, month, first), "ymd": (first, month, last)}
+
+
+def _parts_in_digits(digits: list[str], text: str) -> dict[str, _Written]:
+    first, last = digits[0], digits[-1]
+    if len(digits) == 2 and 4 in (len(first), len(last)):
+        if re.fullmatch(r"-.*|.*[\d ],.*|\d+\.\d|\d\.\d+", text):  # those are numbers
             return {}
-        first, last = digits[0], digits[-1]
-        if words and len(digits) <= 2 and (month := month_named(words[0])):
-            if len(digits) == 1:
-                found = dict.fromkeys(ORDERS, (first, month, None))
-            elif 4 in (len(first), len(last)):
-                year, day = (first, last) if len(first) == 4 else (last, first)
-                found = dict.fromkeys(ORDERS, (year, month, day))
-            else:
-                found = dict.fromkeys(ORDERS, (last, month, first)) | {"ymd": (first, month, last)}
-        elif not words and len(digits) == 2 and 4 in (len(first), len(last)):
-            year, number = (first, last) if len(first) == 4 else (last, first)
-            if not re.fullmatch(r"-.*|.*[\d ],.*|\d+\.\d|\d\.\d+", text):  # those are numbers
-                found = dict.fromkeys(ORDERS, (year, number, None))
-        elif not words and len(digits) == 3:
-            middle = digits[1]
-            found = {"dmy": (last, middle, first), "mdy": (last, first, middle)}
-            found["ymd"] = (first, middle, last)
-            if len(first) == 4:
-                found = dict.fromkeys(ORDERS, found["ymd"])
-    dates = {}
-    for order, (year, month_part, day_part) in found.items():
-        try:
-            valid = date(_year(year), int(month_part), int(day_part or 1))
-        except ValueError:
-            continue
-        if 1600 <= valid.year <= 2300:
-            dates[order] = (valid.year, valid.month, valid.day if day_part else 0)
-    return dict.fromkeys(ORDERS, dates["ymd"]) if standard and dates else dates
+        year, month = (first, last) if len(first) == 4 else (last, first)
+        return dict.fromkeys(ORDERS, (year, month, None))
+    if len(digits) != 3:
+        return {}
+    middle = digits[1]
+    if len(first) == 4:
+        return dict.fromkeys(ORDERS, (first, middle, last))
+    return {
+        "dmy": (last, middle, first),
+        "mdy": (last, first, middle),
+        "ymd": (first, middle, last),
+    }
+
+
+def _in_calendar(year: str, month: str | int, day: str | None) -> _Day | None:
+    try:
+        valid = date(_year(year), int(month), int(day or 1))
+    except ValueError:
+        return None
+    if not 1600 <= valid.year <= 2300:
+        return None
+    return valid.year, valid.month, valid.day if day else 0
 
 
 def _split(cell: str) -> tuple[str, int, int | None]:
@@ -208,7 +230,7 @@ def read_days(
 
 def _in_one_order(
     texts: Iterable[str], order: str | None, where: str, all_year: bool
-) -> dict[str, tuple[int, int, int]]:
+) -> dict[str, _Day]:
     readings = {text: found for text in texts if (found := _readings(text))}
     order = order or _order(readings, where, all_year)
     for text, found in readings.items():
@@ -220,17 +242,13 @@ def _in_one_order(
     return {text: found[order] for text, found in readings.items()}
 
 
-def _order(readings: dict[str, dict[str, tuple[int, int, int]]], where: str, all_year: bool) -> str:
+def _order(readings: dict[str, dict[str, _Day]], where: str, all_year: bool) -> str:
     fitting = {order: sum(order in found for found in readings.values()) for order in ORDERS}
     orders = [order for order in ORDERS if fitting[order] == len(readings)]
     if not orders:
         return max(ORDERS, key=fitting.__getitem__)
     dates = {order: [found[order] for found in readings.values()] for order in orders}
-    if "ymd" in orders and len(orders) > 1:  # 01-02-03: the year is first only if nothing else fits
-        in_sequence = [order for order in orders if dates[order] == sorted(dates[order])]
-        orders = ["ymd"] if in_sequence == ["ymd"] else orders[:-1]
-    if all_year:
-        orders = [order for order in orders if len({d[1] for d in dates[order]}) > 1] or orders
+    orders = _likely_orders(dates, all_year)
     if len(orders) == 1 or dates["dmy"] == dates["mdy"]:
         return orders[0]
     example = next(text for text, found in readings.items() if found["dmy"] != found["mdy"])
@@ -240,3 +258,14 @@ def _order(readings: dict[str, dict[str, tuple[int, int, int]]], where: str, all
         f"{where}: in {quote(example)} either the day or the month may come first. "
         f"Set {option('date_order')} to dmy or mdy."
     )
+
+
+def _likely_orders(dates: dict[str, list[_Day]], all_year: bool) -> list[str]:
+    """Of the orders that fit every date, those in which the column makes sense."""
+    orders = list(dates)
+    if "ymd" in orders and len(orders) > 1:  # 01-02-03: the year is first only if nothing else fits
+        in_sequence = [order for order in orders if dates[order] == sorted(dates[order])]
+        orders = ["ymd"] if in_sequence == ["ymd"] else orders[:-1]
+    if all_year:
+        orders = [order for order in orders if len({d[1] for d in dates[order]}) > 1] or orders
+    return orders

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from optimaint.base.errors import InputError
@@ -17,6 +17,8 @@ _JOINS = re.compile(r'["(\[:]')  # what may make one token of several words
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"[\s,;]*')
 _ESCAPED = re.compile(r'\\([\\"])')
 
+_Span = tuple[int, int]
+
 
 def read_delimited(lines: list[str], path: Path, encoding: str) -> Grid:
     """The rows of a text file. `lines` is emptied on the way, to save memory."""
@@ -24,27 +26,36 @@ def read_delimited(lines: list[str], path: Path, encoding: str) -> Grid:
     numbers = [n for n, line in enumerate(lines, 1) if line.strip()][bool(hint) :]
     if is_one_column([_unquoted(lines[n - 1]) for n in numbers[-20:]]):
         lines[:], hint = [_unquoted(line) or line for line in lines], None
-    labelled = sum(bool(re.match(r'"?#\d', lines[n - 1])) for n in numbers[-50:])
-    marks_comments = 2 * labelled < len(numbers[-50:])  # or else '#1', '#2' are names of units
-    comments = {n: lines[n - 1] for n in numbers if marks_comments and _COMMENT.match(lines[n - 1])}
+    comments = _comments(lines, numbers)
     numbers = [n for n in numbers if n not in comments]
     lines[:] = [lines[n - 1] for n in numbers]
     separator = (
         hint[1] if hint and any(hint[1] in line for line in lines) else _find_separator(lines)
     )
-    if separator == " ":
-        check_size(path, 1, max((len(line.split()) for line in lines), default=0))
-        rows = _columns(list(zip(numbers, lines, strict=True)), path)
-    else:
-        check_size(path, len(lines), max((line.count(separator) for line in lines), default=0))
-        _unescape(lines, separator)
-        rows = list(_separated(lines, numbers, separator))
-    if separator == "\t":
-        rows = _without_padding(rows)
+    rows = _rows(lines, numbers, separator, path)
     for n, line in comments.items():
         rows.append(Row(n, _split(re.sub(r'^\s*("?)[#/%]+', r"\1", line), separator), True))
     rows = sorted(row for row in rows if any(row.cells))
     return Grid(rows, separator, f"{encoding} text separated by {SEPARATORS[separator]}")
+
+
+def _comments(lines: list[str], numbers: list[int]) -> dict[int, str]:
+    """The comments among the lines with these numbers."""
+    last = numbers[-50:]
+    labelled = sum(bool(re.match(r'"?#\d', lines[n - 1])) for n in last)
+    if 2 * labelled >= len(last):  # '#1', '#2' are names of units
+        return {}
+    return {n: lines[n - 1] for n in numbers if _COMMENT.match(lines[n - 1])}
+
+
+def _rows(lines: list[str], numbers: list[int], separator: str, path: Path) -> list[Row]:
+    if separator == " ":
+        check_size(path, 1, max((len(line.split()) for line in lines), default=0))
+        return _columns(list(zip(numbers, lines, strict=True)), path)
+    check_size(path, len(lines), max((line.count(separator) for line in lines), default=0))
+    _unescape(lines, separator)
+    rows = list(_separated(lines, numbers, separator))
+    return _without_padding(rows) if separator == "\t" else rows
 
 
 def is_one_column(cells: list[str]) -> bool:
@@ -156,16 +167,26 @@ def _columns(numbered: list[tuple[int, str]], path: Path) -> list[Row]:
     if not data:
         return rows
     usual = Counter(len(rows[i].cells) for i in data).most_common(1)[0][0]
-    full = next(rows[i].cells for i in data if len(rows[i].cells) == usual)
-    data = [i for i in data if is_value(rows[i].cells[0]) == is_value(full[0])]
+    data = _starting_alike(rows, data, usual)
     filled = {i: counts[i] + sum(map(is_missing, rows[i].cells)) for i in data}
     if len(set(filled.values())) > 1 or any(len(rows[i].cells) != usual for i in data):
         _align(rows, {i: numbered[i][1] for i in data}, usual, filled, path)
-    for i in range(len(rows)):  # names of several words, set apart by wider gaps
+    for i, (_, line) in enumerate(numbered):
         if not counts[i] and len(rows[i].cells) > usual:
-            wide = [clean(cell) for cell in re.split(r"\s{2,}", numbered[i][1].strip())]
-            rows[i] = Row(rows[i].line, wide if len(wide) > 1 else rows[i].cells)
+            rows[i] = _between_wide_gaps(rows[i], line)
     return rows
+
+
+def _starting_alike(rows: list[Row], data: list[int], usual: int) -> list[int]:
+    """Those of `data` that start with a value, or with a label, as the first full row does."""
+    full = next(rows[i].cells for i in data if len(rows[i].cells) == usual)
+    return [i for i in data if is_value(rows[i].cells[0]) == is_value(full[0])]
+
+
+def _between_wide_gaps(row: Row, line: str) -> Row:
+    """Names of several words are set apart by more than one space."""
+    cells = [clean(cell) for cell in re.split(r"\s{2,}", line.strip())]
+    return Row(row.line, cells) if len(cells) > 1 else row
 
 
 def _align(
@@ -174,25 +195,42 @@ def _align(
     """Put the cells of these rows into the columns under which they stand."""
     spans = {i: [m.span() for m in _TOKEN.finditer(line.expandtabs())] for i, line in lines.items()}
     widest = max([usual, *(len(spans[i]) for i in lines if all(map(is_value, rows[i].cells)))])
-    fields: list[list[int]] = []
-    for start, end in sorted({s for i in lines if len(spans[i]) >= usual for s in spans[i]}):
-        if fields and start < fields[-1][1]:
-            fields[-1][1] = max(fields[-1][1], end)
-        else:
-            fields.append([start, end])
+    fields = _fields({span for row in spans.values() if len(row) >= usual for span in row})
+    under = _fields_under(spans.values(), fields)
     needed = Counter(filled.values()).most_common(1)[0][0]
-    under = {
-        (a, b): [k for k, field in enumerate(fields) if a < field[1] and field[0] < b]
-        for a, b in {span for row in spans.values() for span in row}
-    }
     for i in lines:
         places = [under[span] for span in spans[i]]
-        aligned = len(fields) >= widest and all(len(place) == 1 for place in places)
-        if aligned and len({place[0] for place in places}) == len(places):
-            cells = dict(zip((place[0] for place in places), rows[i].cells, strict=False))
-            rows[i] = Row(rows[i].line, [cells.get(k, "") for k in range(len(fields))])
+        if len(fields) >= widest and (cells := _placed(rows[i].cells, places, len(fields))):
+            rows[i] = Row(rows[i].line, cells)
         elif needed > 3 and 1 < filled[i] < needed and len(rows[i].cells) < usual - 1:
             raise InputError(
                 f"{path}, line {rows[i].line}: there are {len(rows[i].cells)} columns where other "
                 f"lines have {usual}, and spaces do not show which are missing. Write NA in them."
             )
+
+
+def _fields(spans: set[_Span]) -> list[_Span]:
+    """The stretches of a line that the columns take up. Spans that overlap are of one column."""
+    fields: list[_Span] = []
+    for start, end in sorted(spans):
+        if fields and start < fields[-1][1]:
+            fields[-1] = (fields[-1][0], max(fields[-1][1], end))
+        else:
+            fields.append((start, end))
+    return fields
+
+
+def _fields_under(rows: Iterable[list[_Span]], fields: list[_Span]) -> dict[_Span, list[int]]:
+    return {
+        (a, b): [k for k, (start, end) in enumerate(fields) if a < end and start < b]
+        for a, b in {span for row in rows for span in row}
+    }
+
+
+def _placed(cells: list[str], places: list[list[int]], width: int) -> list[str] | None:
+    """The row in full width, if each cell stands in one field and has that to itself."""
+    own = [place[0] for place in places if len(place) == 1]
+    if len(set(own)) < len(places):
+        return None
+    by_field = dict(zip(own, cells, strict=False))
+    return [by_field.get(k, "") for k in range(width)]

@@ -52,39 +52,61 @@ def find_frame(grid: Grid, path: Path, account: Account, *, longest: bool = Fals
         raise InputError(f"{path} has no rows of numbers." if rows else f"{path} is empty.")
     blocks = _blocks(rows, columns)
     main = max(blocks, key=lambda block: len(block.rows))
+    headers = {block: _header(block, columns, grid) for block in _like_main(blocks, main, columns)}
+    parts = _under_one_header(headers, main, path, longest=longest)
+    frame = Frame(headers[main], _data_rows(parts, columns, path, account))
+    _note_the_rest(grid, frame, parts, columns, account)
+    if frame.names and grid.separator in (",", " "):
+        _refuse_overflow(frame, path)
+    return frame
+
+
+def _like_main(blocks: list[_Block], main: _Block, columns: list[int]) -> list[_Block]:
+    """The main block, and the others that hold data."""
     blocks = [block for block in blocks if not _is_preamble(block, main)]
-    parts = [block for block in blocks if block is main or _same_kind(block, main, columns)]
-    headers = [_header(block, columns, grid) for block in parts]
-    names = next(found for found, block in zip(headers, parts, strict=True) if block is main)
-    others = [b for b, h in zip(parts, headers, strict=True) if _pattern(h) != _pattern(names)]
+    return [block for block in blocks if block is main or _same_kind(block, main, columns)]
+
+
+def _under_one_header(
+    headers: dict[_Block, list[str]], main: _Block, path: Path, *, longest: bool
+) -> list[_Block]:
+    """The blocks that are headed as the main one is. Any other is a second table."""
+    blocks = list(headers)
+    others = [block for block in blocks if _pattern(headers[block]) != _pattern(headers[main])]
     if not all(longest and block.heads for block in others):
-        later = others[0] if others[0] is not parts[0] else main
+        later = others[0] if others[0] is not blocks[0] else main
         raise InputError(
             f"{path}, line {later.heads[-1].line}: another table seems to start here, with "
             "other columns. Keep one table in a file, and no line of text among its rows."
         )
-    parts = [block for block in parts if block not in others]
-    frame = Frame(names)
+    return [block for block in blocks if block not in others]
+
+
+def _data_rows(parts: list[_Block], columns: list[int], path: Path, account: Account) -> list[Row]:
+    """The rows, without summaries and lines of text."""
     body = [row for block in parts for row in block.rows]
     if not body:
         raise InputError(f"{path} has a header but no rows under it.")
-    end = len(body)
-    while end and (_is_summary(body[end - 1]) or not _holds(body[end - 1], columns)):
-        end -= 1
+    footer = _footer_start(body, columns)
+    rows = []
     for i, row in enumerate(body):
         valued = is_value(_at(row, columns[0]))
-        if (i >= end or not valued) and _is_summary(row):
+        if (i >= footer or not valued) and _is_summary(row):
             account.skip([row.line], "a summary")
         elif not valued and not _holds(row, columns):
             account.skip([row.line], "no numbers")
         else:
-            frame.rows.append(row)
-    if not frame.rows:
+            rows.append(row)
+    if not rows:
         raise InputError(f"{path} has no rows of data, only summaries.")
-    _note_the_rest(grid, frame, parts, columns, account)
-    if names and grid.separator in (",", " "):
-        _refuse_overflow(frame, path)
-    return frame
+    return rows
+
+
+def _footer_start(body: list[Row], columns: list[int]) -> int:
+    end = len(body)
+    while end and (_is_summary(body[end - 1]) or not _holds(body[end - 1], columns)):
+        end -= 1
+    return end
 
 
 def _note_the_rest(
@@ -171,29 +193,37 @@ def _is_numbered(row: Row) -> bool:
 
 def _blocks(rows: list[Row], columns: list[int]) -> list[_Block]:
     blocks = [_Block()]
-    late = rows[len(rows) * 2 // 3 :][:200]
-    has_facts = 2 * sum(map(_is_fact, late)) < len(late)  # or else the items' names end so
-    facts = {row.line for row in rows[:200] if has_facts and _is_fact(row) and not _is_summary(row)}
+    facts = _fact_lines(rows)
     for row in rows:
         block = blocks[-1]
-        started = bool(block.rows)
-        # Deep in a long table, only a header that comes again is worth the search for numbers.
-        early = len(block.rows) < 5000 or (bool(block.heads) and row.cells == block.heads[-1].cells)
-        wide = early and len(row.cells) > 3 and not is_value(row.cells[0])
-        fact = row.line in facts and len(block.rows) < 12
-        if started and not wide and not fact and is_value(_at(row, columns[0])):
-            blocks[-1].rows.append(row)
-            continue
-        again = started and _starts_alike(row, block.heads) and not _holds(row, columns)
-        if (wide and _is_numbered(row)) or fact or again or _is_head(row, columns):
-            if started:
+        if (row.line in facts and len(block.rows) < 12) or _is_heading(row, block, columns):
+            if block.rows:
                 blocks.append(_Block())
             blocks[-1].heads.append(row)
-        elif started or _holds(row, columns):
-            blocks[-1].rows.append(row)
-        elif blocks[-1].heads and _is_units(row):
-            blocks[-1].heads.append(row)
+        elif block.rows or _holds(row, columns):
+            block.rows.append(row)
+        elif block.heads and _is_units(row):
+            block.heads.append(row)
     return blocks
+
+
+def _fact_lines(rows: list[Row]) -> set[int]:
+    late = rows[len(rows) * 2 // 3 :][:200]
+    if 2 * sum(map(_is_fact, late)) >= len(late):  # the items' names end in a colon
+        return set()
+    return {row.line for row in rows[:200] if _is_fact(row) and not _is_summary(row)}
+
+
+def _is_heading(row: Row, above: _Block, columns: list[int]) -> bool:
+    """Whether the row names columns: by numbers, as the header above does, or in words."""
+    # Deep in a long table, only a header that comes again is worth the search for numbers.
+    early = len(above.rows) < 5000 or (bool(above.heads) and row.cells == above.heads[-1].cells)
+    if early and len(row.cells) > 3 and not is_value(row.cells[0]) and _is_numbered(row):
+        return True
+    if is_value(_at(row, columns[0])):  # nearly every row, known at a glance
+        return False
+    again = bool(above.rows) and _starts_alike(row, above.heads) and not _holds(row, columns)
+    return again or _is_head(row, columns)
 
 
 def _same_kind(block: _Block, main: _Block, columns: list[int]) -> bool:
@@ -228,31 +258,13 @@ def _share_of_units(row: Row) -> float:
 def _header(block: _Block, columns: list[int], grid: Grid) -> list[str]:
     """The names over a block. A first row that turns out to be the header is taken off it."""
     width = Counter(len(row.cells) for row in block.rows[:200]).most_common(1)[0][0]
-    heads = list(block.heads)
-    while heads and _is_fact(heads[-1]) and not _at(heads[-1], 1).endswith(":"):
-        heads.pop()
-    if len(heads) < len(block.heads) and not (heads and len(heads[-1].cells) == width):
-        return []
-    if not heads:
-        first = block.rows[0]
-        above = [row for row in grid.rows if row.comment and row.line < first.line]
-        label = _at(first, columns[0])
-        if not is_value(label) and not is_missing(label) and len(block.rows) > 1:
-            heads = [block.rows.pop(0)]  # 'Date', then numbers of stations
-        else:
-            heads = [
-                row for row in above[-2:] if len(row.cells) == width and _is_head(row, columns)
-            ]
+    if block.heads:
+        heads = _above_facts(block.heads, width)
+    else:
+        heads = _hidden_heads(block, columns, grid, width)
     if not heads:
         return []
-    names = heads[-1].cells
-    if len(heads) > 1:
-        upper = heads[-2].cells
-        units = _is_units(heads[-1]) and not _is_units(heads[-2])
-        units = units or _share_of_units(heads[-2]) < 0.5 <= _share_of_units(heads[-1])
-        unnamed = any(not _at(heads[-1], c) and _at(heads[-2], c) for c in columns)
-        if len(upper) >= len(names) and (units or (unnamed and not _is_numbered(heads[-1]))):
-            names = [_join(a, b, units) for a, b in zip_longest(upper, names, fillvalue="")]
+    names = _names(heads, columns)
     if any(re.match(r"\d{4}-\d\d-\d\d", name) for name in names):
         return []  # the last of a list of facts, such as 'data,last,2020-09-30'
     if grid.separator == " " and len(names) != width:
@@ -261,6 +273,39 @@ def _header(block: _Block, columns: list[int], grid: Grid) -> list[str]:
         if not max(columns) < len(names) <= max(len(row.cells) for row in block.rows) + 1:
             return []  # a title
     return names
+
+
+def _above_facts(lines: list[Row], width: int) -> list[Row]:
+    """The lines without the facts at their end. Above facts, a header must fit the rows."""
+    heads = list(lines)
+    while heads and _is_fact(heads[-1]) and not _at(heads[-1], 1).endswith(":"):
+        heads.pop()
+    if 0 < len(heads) < len(lines) and len(heads[-1].cells) != width:
+        return []
+    return heads
+
+
+def _hidden_heads(block: _Block, columns: list[int], grid: Grid, width: int) -> list[Row]:
+    """A header that passed for the first row of data, or for a comment."""
+    first = block.rows[0]
+    label = _at(first, columns[0])
+    if not is_value(label) and not is_missing(label) and len(block.rows) > 1:
+        return [block.rows.pop(0)]  # 'Date', then numbers of stations
+    above = [row for row in grid.rows if row.comment and row.line < first.line]
+    return [row for row in above[-2:] if len(row.cells) == width and _is_head(row, columns)]
+
+
+def _names(heads: list[Row], columns: list[int]) -> list[str]:
+    """The last line, joined to the one above if it gives units or leaves columns unnamed."""
+    if len(heads) == 1:
+        return heads[0].cells
+    upper, lower = heads[-2:]
+    units = _is_units(lower) and not _is_units(upper)
+    units = units or _share_of_units(upper) < 0.5 <= _share_of_units(lower)
+    unnamed = any(not _at(lower, column) and _at(upper, column) for column in columns)
+    if len(upper.cells) >= len(lower.cells) and (units or (unnamed and not _is_numbered(lower))):
+        return [_join(a, b, units) for a, b in zip_longest(upper.cells, lower.cells, fillvalue="")]
+    return lower.cells
 
 
 def _join(upper: str, lower: str, units: bool) -> str:

@@ -49,6 +49,10 @@ def readings(cell: str) -> dict[str, float]:
         return {}
     if isinstance(cell, Stored):
         return dict.fromkeys(".,", float(cell)) if math.isfinite(float(cell)) else {}
+    return _under_each_mark(match)
+
+
+def _under_each_mark(match: re.Match[str]) -> dict[str, float]:
     digits = re.sub("[ '’]", "", match["digits"])
     sign = "-" if match["minus"] or match["sign"] not in ("", "+") else ""
     values = {}

@@ -26,6 +26,20 @@ class _Series(NamedTuple):
 
 def read_reply(text: str, path: Path) -> Grid:
     """Series that stand in the same place, as for several stations, make one table."""
+    chosen = _longest_group(text, path)
+    names = list(dict.fromkeys(name for s in chosen for record in s.records for name in record))
+    varied, notes = _labels_and_notes(chosen)
+    labels = [name for name in varied if name not in names]
+    check_size(path, sum(len(series.records) for series in chosen), len(names) + len(labels))
+    rows: list[Row] = []
+    for series in chosen:
+        shared = [series.facts.get(name, "") for name in labels]
+        for record in series.records:
+            rows.append(Row(len(rows) + 1, [record.get(name, "") for name in names] + shared))
+    return Grid(rows, "", "JSON, with each record as a line", names + labels, notes)
+
+
+def _longest_group(text: str, path: Path) -> list[_Series]:
     groups = defaultdict(list)
     try:
         for series in _find(_documents(text), (), {}, {}):
@@ -37,18 +51,14 @@ def read_reply(text: str, path: Path) -> Grid:
     chosen = max(groups.values(), key=_weight, default=[])
     if not _weight(chosen)[1]:
         raise InputError(f"{path} is JSON with no list of records in it.")
-    names = list(dict.fromkeys(name for s in chosen for record in s.records for name in record))
-    facts = dict.fromkeys(name for series in chosen for name in series.facts)
-    varied = [name for name in facts if len({s.facts.get(name) for s in chosen}) > 1]
-    notes = [f"{name}: {chosen[0].facts[name]}" for name in facts if name not in varied]
-    labels = [name for name in varied if name not in names]
-    check_size(path, sum(len(series.records) for series in chosen), len(names) + len(labels))
-    rows: list[Row] = []
-    for series in chosen:
-        shared = [series.facts.get(name, "") for name in labels]
-        for record in series.records:
-            rows.append(Row(len(rows) + 1, [record.get(name, "") for name in names] + shared))
-    return Grid(rows, "", "JSON, with each record as a line", names + labels, notes)
+    return chosen
+
+
+def _labels_and_notes(group: list[_Series]) -> tuple[list[str], list[str]]:
+    """The names of the facts that tell the series apart, and notes of those that all share."""
+    facts = dict.fromkeys(name for series in group for name in series.facts)
+    varied = [name for name in facts if len({s.facts.get(name) for s in group}) > 1]
+    return varied, [f"{name}: {group[0].facts[name]}" for name in facts if name not in varied]
 
 
 def _documents(text: str) -> list[Any]:
@@ -69,8 +79,10 @@ def _weight(group: list[_Series]) -> tuple[int, int]:
     for series in group:
         sample = [list(record.values()) for record in series.records[:20]]
         most = max(sum(map(is_value, cells)) for cells in sample)
-        valued += len(series.records) * (most > 0)
-        dated += len(series.records) * (most > 1 and any(map(is_date, sample[0])))
+        if most > 0:
+            valued += len(series.records)
+        if most > 1 and any(map(is_date, sample[0])):
+            dated += len(series.records)
     return dated if dated > 1 else 0, valued
 
 
@@ -87,15 +99,16 @@ def _find(node: Any, place: tuple[str, ...], facts: Facts, parent: Any) -> Itera
     elif isinstance(node, list) and node:
         if records := _rows(node, parent):
             yield _Series(place, records, facts)
-        for child in node:
-            if isinstance(child, list) or (isinstance(child, dict) and _has_parts(child)):
-                yield from _find(child, (*place, ""), facts, parent)
+        for child in filter(_has_parts, node):
+            yield from _find(child, (*place, ""), facts, parent)
 
 
-def _has_parts(node: dict[str, Any]) -> bool:
-    return any(isinstance(child, dict | list) for child in node.values()) or is_date(
-        next(iter(node), "")
-    )
+def _has_parts(node: Any) -> bool:
+    """Whether an entry of a list may hold a table of its own."""
+    if not isinstance(node, dict):
+        return isinstance(node, list)
+    nested = any(isinstance(child, dict | list) for child in node.values())
+    return nested or is_date(next(iter(node), ""))
 
 
 def _columns(node: dict[str, Any], units: dict[str, Any]) -> list[Facts]:
@@ -115,16 +128,21 @@ def _rows(node: list[Any], parent: dict[str, Any]) -> list[Facts]:
     if all(isinstance(entry, dict) for entry in node):
         return [_flat(entry, "") for entry in node]
     if all(map(_is_plain_list, node)):
-        rows = [list(map(_cell, entry)) for entry in node]
-        names = _heading(parent, len(rows[0]))
-        if not names and len(rows) > 1 and not any(map(is_value, rows[0])):
-            names = rows.pop(0)
-        names = names or [f"column {n}" for n in range(1, len(rows[0]) + 1)]
-        return [dict(zip(names, row, strict=False)) for row in rows]
+        return _named_rows(node, parent)
     if len(node) % 2 == 0 and all(isinstance(day, str) and is_date(day) for day in node[::2]):
         values = [entry[0] if _is_plain_list(entry) else entry for entry in node[1::2]]
         return [{"date": d, "value": _cell(v)} for d, v in zip(node[::2], values, strict=True)]
     return []
+
+
+def _named_rows(node: list[list[Any]], parent: dict[str, Any]) -> list[Facts]:
+    """Lists of cells, under the names that stand beside them or in the first of them."""
+    rows = [list(map(_cell, entry)) for entry in node]
+    names = _heading(parent, len(rows[0]))
+    if not names and len(rows) > 1 and not any(map(is_value, rows[0])):
+        names = rows.pop(0)
+    names = names or [f"column {n}" for n in range(1, len(rows[0]) + 1)]
+    return [dict(zip(names, row, strict=False)) for row in rows]
 
 
 def _heading(parent: dict[str, Any], width: int) -> list[str]:

@@ -140,28 +140,33 @@ class DataTable:
         unclear = [cell for cell in cells if len(set(numbers.readings(cell).values())) > 1]
         if not unclear:
             return "."
-        distinct = column.distinct()
-        shown = numbers.decimal_marks(distinct) or numbers.decimal_marks(
+        shown = numbers.decimal_marks(column.distinct()) or numbers.decimal_marks(
             cell for other in self.columns if not other.is_dated() for cell in other.sample()
         )
         if len(shown) == 1:
             return shown.pop()
         mark = "," if "," in unclear[0] else "."
-        hundreds = any(100 <= (numbers.whole(cell) or 0) < 1000 for cell in distinct)
-        if not shown and self.separator == "," and (mark == "." or hundreds):
+        if not shown and (usual := self._usual_mark(column, unclear[0], mark)):
+            return usual
+        raise self.fail(
+            f"in {quote(unclear[0])} the '{mark}' may mark decimals or thousands. "
+            f"Set {option('decimal')} to point or comma.",
+            column.cells.index(unclear[0]),
+        )
+
+    def _usual_mark(self, column: Column, example: str, mark: str) -> str | None:
+        """The decimal mark where no cell shows it, and the `example` has `mark` in it."""
+        hundreds = any(100 <= (numbers.whole(cell) or 0) < 1000 for cell in column.distinct())
+        if self.separator == "," and (mark == "." or hundreds):
             return "."
-        if not shown and not hundreds and mark == "." and self._groups_nothing():
+        if not hundreds and mark == "." and self._groups_nothing():
             return "."
         # Where semicolons separate, a comma is the usual decimal mark; elsewhere it is a point.
-        if shown or hundreds or (mark == ",") != (self.separator == ";"):
-            raise self.fail(
-                f"in {quote(unclear[0])} the '{mark}' may mark decimals or thousands. "
-                f"Set {option('decimal')} to point or comma.",
-                column.cells.index(unclear[0]),
-            )
+        if hundreds or (mark == ",") != (self.separator == ";"):
+            return None
         if self.separator == ";" and not any("In numbers" in d for d in self.account.doubts):
             self.account.doubt(
-                f"In numbers like {unclear[0]} the '{mark}' was read as the decimal mark. "
+                f"In numbers like {example} the '{mark}' was read as the decimal mark. "
                 f"If it groups thousands, set {option('decimal')}."
             )
         return mark

@@ -5,6 +5,7 @@ import re
 import zipfile
 from datetime import date, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from optimaint.base.errors import InputError
 from optimaint.tables.cells import MAX_COLUMNS, Grid, Row, check_size, clean, is_value
@@ -15,6 +16,13 @@ MAX_UNPACKED = 500_000_000
 
 
 def read_workbook(content: bytes, path: Path, wanted: str | None) -> Grid:
+    sheets = {name: _rows(cells, path) for name, cells in _sheets(content, path, wanted).items()}
+    name = _sheet_with_data(sheets, path)
+    return Grid(sheets[name], "", f"sheet '{name}' of a workbook")
+
+
+def _sheets(content: bytes, path: Path, wanted: str | None) -> dict[str, list[list[Any]]]:
+    """The values of the `wanted` sheet, or else of all that are visible."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -26,7 +34,7 @@ def read_workbook(content: bytes, path: Path, wanted: str | None) -> Grid:
             names = [name for name in book.sheet_names if fold(name) == fold(wanted)]
             if not names:
                 raise InputError(f"{path} has no sheet '{wanted}', only {some(book.sheet_names)}.")
-        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+        return {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the Rust library is not an Exception
@@ -34,14 +42,16 @@ def read_workbook(content: bytes, path: Path, wanted: str | None) -> Grid:
             f"{path} is not a workbook that can be read ({error}). "
             "If it is an archive, unpack it; otherwise save it again as xlsx or CSV."
         ) from None
-    grids = {}
-    for name, values in sheets.items():
-        check_size(path, len(values), len(values[0]) if values else 0)
-        rows = [Row(n, [_cell(value) for value in row]) for n, row in enumerate(values, 1)]
-        grids[name] = [
-            row._replace(comment=row.cells[0].startswith("# ")) for row in rows if any(row.cells)
-        ]
-    sizes = {n: sum(any(map(is_value, row.cells)) for row in rows) for n, rows in grids.items()}
+
+
+def _rows(values: list[list[Any]], path: Path) -> list[Row]:
+    check_size(path, len(values), len(values[0]) if values else 0)
+    rows = [Row(n, [_cell(value) for value in row]) for n, row in enumerate(values, 1)]
+    return [row._replace(comment=row.cells[0].startswith("# ")) for row in rows if any(row.cells)]
+
+
+def _sheet_with_data(sheets: dict[str, list[Row]], path: Path) -> str:
+    sizes = {n: sum(any(map(is_value, row.cells)) for row in rows) for n, rows in sheets.items()}
     most = max(sizes.values(), default=0)
     tables = [name for name, size in sizes.items() if size >= min(4, most)]
     if not tables:
@@ -50,7 +60,7 @@ def read_workbook(content: bytes, path: Path, wanted: str | None) -> Grid:
         raise InputError(
             f"{path} has data on the sheets {some(tables)}. Choose one with {option('sheet')}."
         )
-    return Grid(grids[tables[0]], "", f"sheet '{tables[0]}' of a workbook")
+    return tables[0]
 
 
 def _check_archive(content: bytes, path: Path) -> None:
@@ -78,5 +88,6 @@ def _cell(value: object) -> str:
         return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+        sign = "-" if value.days < 0 else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
     return value.isoformat() if isinstance(value, date) else clean(str(value))
