@@ -5,33 +5,20 @@ from calendar import monthrange
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from itertools import pairwise
-from math import isnan
 from pathlib import Path
 from statistics import fmean, median
-from typing import NamedTuple
 
-import numpy as np
-
-from optimaint.base.errors import InputError
 from optimaint.base.text import MONTHS
 from optimaint.records.river import gauge
-from optimaint.records.river.flags import apply_flags, best_of_two
-from optimaint.records.river.layouts import (
-    NO_YEAR,
-    Layout,
-    exists,
-    find_layout,
-    first_month,
-    row_times,
-)
-from optimaint.tables.dates import Moment
-from optimaint.tables.numbers import is_missing, readings
-from optimaint.tables.table import Column, DataTable, Floats, read_table
-from optimaint.tables.words import count, option, quote, some
+from optimaint.records.river.layouts import find_layout
+from optimaint.records.river.readings import Day, daily_flows, read_flows
+from optimaint.records.river.times import NO_YEAR
+from optimaint.tables.table import DataTable, read_table
+from optimaint.tables.words import count, option, quote
 
-Day = tuple[int, int, int]
+Month = tuple[int, int]
 ENOUGH = 0.75
 """A month counts towards a complete year if it has this share of the usual number of days."""
 
@@ -46,18 +33,12 @@ class Discharge:
 
     monthly: list[float]
     years: dict[int, list[float]]
-    by_year: dict[tuple[int, int], float]
+    by_year: dict[Month, float]
     unit: str
     rows_used: int
     rows_skipped: dict[str, int]
     account: list[str]
     warnings: list[str]
-
-
-class _Reading(NamedTuple):
-    time: Moment
-    flow: float
-    row: int
 
 
 def read_discharge(
@@ -91,134 +72,10 @@ def read_discharge(
     sentence = ("" if layout.across else f"Discharge from {source}; ") + f"{layout.describe()}."
     table.account.remark(sentence[0].upper() + sentence[1:])
     table.account.remark(f"Unit: {unit}{'' if factor == 1 else ', converted to m³/s'}.")
-    found = _readings(table, layout, columns, _flows(table, columns, missing) * factor)
-    days = _daily_means(table, layout, _local_days(table, found))
+    days, used = daily_flows(table, layout, columns, read_flows(table, columns, missing) * factor)
     days = _spread_over_months(table, days) if total else days
-    used = {reading.row for reading in found}
-    table.lines = [table.lines[row] for row in sorted(used)]
+    table.lines = [table.lines[row] for row in used]
     return _summarise(table, days, unit)
-
-
-def _flows(table: DataTable, columns: list[Column], missing: str | None) -> Floats:
-    """The values, one row of the array for each column, with NaN for the codes of 'no value'."""
-    flows = np.array([table.numbers(column, strict=False) for column in columns])
-    if missing is not None:
-        if not (code := readings(missing.strip())):
-            raise InputError(f"Set {option('missing')} to a number, not '{missing}'.")
-        flows[flows == next(iter(code.values()))] = np.nan
-    flows[np.abs(flows) >= 1e15] = np.nan  # the fill values of gridded data
-    distinct = np.unique(flows[np.isfinite(flows)]).tolist()
-    nines = [v for v in distinct if re.fullmatch(r"-?9{3,}(\.9*0?)?|-99(\.9*0?)?", repr(v))]
-    others = sorted(set(distinct) - set(nines))
-    top, negative = max(others, default=0.0), [value for value in others if value < 0]
-    codes = [v for v in nines if v < 0 or v > top * (1 if v >= 9999 else 2)]
-    if len(negative) < 5:
-        codes += negative
-    else:  # as in inflows worked out from a reservoir's balance
-        codes += [value for value in negative if value < -top]
-        table.account.doubt("Discharge is often negative. Those values were kept in the means.")
-    for value in set(nines) - set(codes):
-        if value > 999 and (flows == value).sum() >= max(3, 0.005 * flows.size):
-            table.account.doubt(
-                f"{value:g} comes often, and was read as discharge. "
-                f"If it stands for 'no value', give it with {option('missing')}."
-            )
-    if codes:
-        table.account.remark(f"Read as 'no value': {', '.join(f'{v:g}' for v in codes[:6])}.")
-    flows[np.isin(flows, codes)] = np.nan
-    for values, column in zip(flows, columns, strict=True):
-        apply_flags(table, column, values, columns)
-    return flows
-
-
-def _readings(
-    table: DataTable, layout: Layout, columns: list[Column], flows: Floats
-) -> list[_Reading]:
-    times = row_times(table, layout)
-    undated = [row for row, time in enumerate(times) if time is None]
-    lost = [row for row in undated if np.isfinite(flows[:, row]).any()]  # unlike a footer's rows
-    if len(lost) > max(3, 0.1 * len(times)) or not any(times):
-        row = (lost or undated)[0]
-        cells = some(column.cells[row] for column in layout.parts.values())
-        raise table.fail(f"{cells} is not a date, and too many rows are like it.", row)
-    start = first_month(table, layout, times)
-    if not layout.across and len(columns) > 1:
-        daily = len({time[:2] for time in times if time}) < len({time for time in times if time})
-        columns, flows = columns[:1], best_of_two(table, columns, flows, daily=daily)[None]
-    found: list[_Reading] = []
-    unread = []
-    for row, (time, values) in enumerate(zip(times, flows.T.tolist(), strict=True)):
-        if time is None:
-            table.skip_rows([row], "no date")
-            continue
-        before, reason = len(found), "no value"
-        for column, flow in zip(columns, values, strict=True):
-            moment = layout.place(time, column)
-            if moment.month >= start > 1:
-                moment = moment._replace(year=moment.year - 1)
-            if isnan(flow):
-                if not is_missing(column.cells[row]) and not readings(column.cells[row]):
-                    unread.append(column.cells[row])
-            elif exists(moment):
-                found.append(_Reading(moment, flow, row))
-            else:
-                reason = "no such day"
-        if len(found) == before:
-            table.skip_rows([row], reason)
-    if unread:
-        table.account.doubt(
-            f"Text in place of a number, in {count(len(unread), 'cell')}, was read as 'no value': "
-            f"{some(dict.fromkeys(unread))}."
-        )
-    return found
-
-
-def _local_days(table: DataTable, found: list[_Reading]) -> list[_Reading]:
-    """Undo the export of local midnights in another time zone, which lands on the day before."""
-    late = all(
-        r.time.offset is not None and r.time.second >= 13 * 3600 and r.time.second % 900 == 0
-        for r in found
-    )
-    if not found or not late or len({r.time[:3] for r in found}) < len({r.time for r in found}):
-        return found
-    table.account.remark("Times late in the day, with a time zone, were read as the next day's.")
-    days = (date(*r.time[:2], r.time.day or 1) + timedelta(days=1) for r in found)
-    return [
-        r._replace(time=Moment(d.year, d.month, d.day)) for r, d in zip(found, days, strict=True)
-    ]
-
-
-def _daily_means(table: DataTable, layout: Layout, found: list[_Reading]) -> dict[Day, float]:
-    """One value a day. Two values for one time mean two series, which must not be averaged."""
-    seen: dict[Moment, _Reading] = {}
-    clashes = []
-    for reading in found:
-        first = seen.setdefault(reading.time, reading)
-        if first.flow != reading.flow:
-            clashes.append((first, reading))
-    # Once a year, a clock that is put back repeats an hour.
-    if len(clashes) > 0.002 * len(found) or any(not a.time.second for a, _ in clashes):
-        first, second = next((pair for pair in clashes if not pair[0].time.second), clashes[0])
-        labels = [c for c in table.columns if c not in layout.across and _labels(c, len(found))]
-        hint = "Remove one of them."
-        if apart := [c for c in labels if c.cells[first.row] != c.cells[second.row]]:
-            example = f"{apart[0].name}={apart[0].cells[first.row]}"
-            hint = f"Choose one series with {option('where')}, as in '{example}'."
-        raise table.fail(
-            f"it gives another value for the same date as line {table.lines[first.row]}. {hint}",
-            second.row,
-        )
-    if repeats := len(found) - len(seen):
-        table.account.doubt(f"Counted once: {count(repeats, 'value')} with a repeated date.")
-    days = defaultdict(list)
-    for time, reading in seen.items():
-        days[time[:3]].append(reading.flow)
-    return {day: fmean(flows) for day, flows in days.items()}
-
-
-def _labels(column: Column, rows: int) -> bool:
-    entries = len(column.distinct())
-    return 2 * entries <= rows and (entries <= 20 or not column.is_numeric())
 
 
 def _spread_over_months(table: DataTable, totals: dict[Day, float]) -> dict[Day, float]:
@@ -231,26 +88,14 @@ def _spread_over_months(table: DataTable, totals: dict[Day, float]) -> dict[Day,
 
 
 def _summarise(table: DataTable, days: dict[Day, float], unit: str) -> Discharge:
-    months = defaultdict(list)
-    for (year, month, _), flow in sorted(days.items()):
-        months[year, month].append(flow)
-    if absent := [name for n, name in enumerate(MONTHS, 1) if all(m != n for _, m in months)]:
-        raise table.fail(f"there is no value for {', '.join(absent)}. Every month needs one.")
+    months = _by_month(table, days)
     means = {month: fmean(flows) for month, flows in months.items()}
-    # A lone value among other lone values is a month's mean; among full months it is one day.
-    lone = {12 * year + month for (year, month), flows in months.items() if len(flows) == 1}
-    whole = {(y, m) for y, m in months if (n := 12 * y + m) in lone and {n - 1, n + 1} & lone}
+    whole = _given_as_means(months)
     usual = median([len(flows) for month, flows in months.items() if month not in whole] or [1])
     weights = {month: usual if month in whole else len(flows) for month, flows in months.items()}
-    monthly = []
-    for number, name in enumerate(MONTHS, 1):
-        keys = [key for key in months if key[1] == number]
-        monthly.append(fmean([means[key] for key in keys], [weights[key] for key in keys]))
-        if monthly[-1] < 0:
-            raise table.fail(f"the mean discharge of {name} is negative.")
-    full = Counter(year for (year, _), weight in weights.items() if weight >= ENOUGH * usual)
+    monthly = _twelve_means(table, means, weights)
     dated = min(months)[0] > NO_YEAR
-    years = {y: [means[y, m] for m in range(1, 13)] for y in full if full[y] == 12 and dated}
+    years = _complete_years(means, weights, usual) if dated else {}
     if dated:
         (first, _), (last, _) = min(months), max(months)
         table.account.remark(
@@ -270,7 +115,41 @@ def _summarise(table: DataTable, days: dict[Day, float], unit: str) -> Discharge
     )
 
 
-def _gaps(days: Iterable[Day], whole: set[tuple[int, int]], *, daily: bool) -> list[str]:
+def _by_month(table: DataTable, days: dict[Day, float]) -> dict[Month, list[float]]:
+    months = defaultdict(list)
+    for (year, month, _), flow in sorted(days.items()):
+        months[year, month].append(flow)
+    if absent := [name for n, name in enumerate(MONTHS, 1) if all(m != n for _, m in months)]:
+        raise table.fail(f"there is no value for {', '.join(absent)}. Every month needs one.")
+    return months
+
+
+def _given_as_means(months: dict[Month, list[float]]) -> set[Month]:
+    """A lone value among other lone values is a month's mean; among full months it is one day."""
+    lone = {12 * year + month for (year, month), flows in months.items() if len(flows) == 1}
+    return {(y, m) for y, m in months if (n := 12 * y + m) in lone and {n - 1, n + 1} & lone}
+
+
+def _twelve_means(
+    table: DataTable, means: dict[Month, float], weights: dict[Month, float]
+) -> list[float]:
+    monthly = []
+    for number, name in enumerate(MONTHS, 1):
+        keys = [key for key in means if key[1] == number]
+        monthly.append(fmean([means[key] for key in keys], [weights[key] for key in keys]))
+        if monthly[-1] < 0:
+            raise table.fail(f"the mean discharge of {name} is negative.")
+    return monthly
+
+
+def _complete_years(
+    means: dict[Month, float], weights: dict[Month, float], usual: float
+) -> dict[int, list[float]]:
+    full = Counter(year for (year, _), weight in weights.items() if weight >= ENOUGH * usual)
+    return {year: [means[year, m] for m in range(1, 13)] for year in full if full[year] == 12}
+
+
+def _gaps(days: Iterable[Day], whole: set[Month], *, daily: bool) -> list[str]:
     """The stretches inside the record that have no value, longest first."""
     if daily:
         covered = {date(y, m, d or 1).toordinal() for y, m, d in days}

@@ -52,36 +52,50 @@ _UNIT = any_word(
 
 def choose_station(table: DataTable, station: str | None, times: list[Column]) -> None:
     """Keep the rows of one station."""
-    labels = [
-        column
-        for column in table.columns
-        if column not in times and (not table.headed or _STATION.search(column.key))
-        if not (FLOW.search(column.key) or _NOT_FLOW.search(column.key) or flow_units(column.name))
-        if "series" not in column.key and all(map(_is_label, column.sample()))
-    ]
+    others = [column for column in table.columns if column not in times]
+    labels = [column for column in others if _may_name_stations(table, column)]
     if station is not None:
-        others = [column for column in table.columns if column not in times]
-        for column in labels + [column for column in others if not column.is_numeric()]:
-            for cell in column.distinct():
-                if same(cell, station) or same(cell.partition("-")[2], station):  # USGS-01646500
-                    return table.select(column, cell)
-        if not labels and any(fold(station) in fold(note) for note in table.notes):
-            return None
-        known = f"It has {some(labels[0].distinct())}." if labels else ""
-        hint = known or f"If each station has a column, choose it with {option('column')}."
-        raise table.fail(f"there is no station '{station}'. {hint}")
-    for column in labels:
-        # A footer may stand under the stations' names, but it has no date.
-        dated = zip(column.cells, times[0].cells, strict=True)
-        cells = dict.fromkeys(cell for cell, time in dated if not is_missing(time))
-        entries = {whole(cell) or fold(cell): cell for cell in cells if not is_missing(cell)}
-        named = table.headed or all(re.search(r"\d{6}", cell) for cell in entries.values())
-        if named and 1 < len(entries) <= len(table.lines) / 2:
-            raise table.fail(
-                f"{quote(column.name)} holds {len(entries)} stations: {some(entries.values())}. "
-                f"Choose one with {option('station')}."
-            )
-    return None
+        _select_station(table, station, labels, others)
+    else:
+        for column in labels:
+            _refuse_several_stations(table, column, times[0])
+
+
+def _may_name_stations(table: DataTable, column: Column) -> bool:
+    if table.headed and not _STATION.search(column.key):
+        return False
+    if FLOW.search(column.key) or _NOT_FLOW.search(column.key) or flow_units(column.name):
+        return False
+    return "series" not in column.key and all(map(_is_label, column.sample()))
+
+
+def _select_station(
+    table: DataTable, station: str, labels: list[Column], others: list[Column]
+) -> None:
+    """Look for it under the `labels`, in other columns of text, and then in the notes."""
+    for column in labels + [column for column in others if not column.is_numeric()]:
+        for cell in column.distinct():
+            if same(cell, station) or same(cell.partition("-")[2], station):  # USGS-01646500
+                table.select(column, cell)
+                return
+    if not labels and any(fold(station) in fold(note) for note in table.notes):
+        return
+    known = f"It has {some(labels[0].distinct())}." if labels else ""
+    hint = known or f"If each station has a column, choose it with {option('column')}."
+    raise table.fail(f"there is no station '{station}'. {hint}")
+
+
+def _refuse_several_stations(table: DataTable, column: Column, times: Column) -> None:
+    # A footer may stand under the stations' names, but it has no date.
+    dated = zip(column.cells, times.cells, strict=True)
+    cells = dict.fromkeys(cell for cell, time in dated if not is_missing(time))
+    entries = {whole(cell) or fold(cell): cell for cell in cells if not is_missing(cell)}
+    named = table.headed or all(re.search(r"\d{6}", cell) for cell in entries.values())
+    if named and 1 < len(entries) <= len(table.lines) / 2:
+        raise table.fail(
+            f"{quote(column.name)} holds {len(entries)} stations: {some(entries.values())}. "
+            f"Choose one with {option('station')}."
+        )
 
 
 def _is_label(cell: str) -> bool:
@@ -91,26 +105,32 @@ def _is_label(cell: str) -> bool:
 def choose_quantity(table: DataTable) -> None:
     """Where rows hold different quantities or statistics, keep those of mean discharge."""
     for column in table.columns:
-        entries = column.distinct()
         if _QUANTITY.fullmatch(column.key):
-            meanings = {entry: _meaning(entry, column, table) for entry in entries}
-            wanted = [e for e, m in meanings.items() if FLOW.search(m) and not _NOT_FLOW.search(m)]
-            wanted = [entry for entry in wanted if not _EXTREME.search(meanings[entry])] or wanted
-            if not wanted and len(entries) == 1 and _NOT_FLOW.search(meanings[entries[0]]):
-                raise table.fail(
-                    f"{quote(column.name)} is {some(entries)}, which is not discharge."
-                )
+            _select_entry(table, column, _discharge_entries(table, column))
         elif _STATISTIC.fullmatch(column.key):
-            wanted = [entry for entry in entries if _MEAN.search(fold(entry))]
-        else:
-            continue
-        if len({whole(entry) or fold(entry) for entry in entries}) > 1:
-            if len({fold(entry) for entry in wanted}) != 1:
-                raise table.fail(
-                    f"{quote(column.name)} holds several quantities: {some(entries)}. Choose one "
-                    f"with {option('where')}, as in '{column.name}={(wanted or entries)[0]}'."
-                )
-            table.select(column, wanted[0])
+            _select_entry(table, column, [e for e in column.distinct() if _MEAN.search(fold(e))])
+
+
+def _discharge_entries(table: DataTable, column: Column) -> list[str]:
+    entries = column.distinct()
+    meanings = {entry: _meaning(entry, column, table) for entry in entries}
+    wanted = [e for e, m in meanings.items() if FLOW.search(m) and not _NOT_FLOW.search(m)]
+    if len(entries) == 1 and _NOT_FLOW.search(meanings[entries[0]]):
+        raise table.fail(f"{quote(column.name)} is {some(entries)}, which is not discharge.")
+    return [entry for entry in wanted if not _EXTREME.search(meanings[entry])] or wanted
+
+
+def _select_entry(table: DataTable, column: Column, wanted: list[str]) -> None:
+    """If the column has different entries, keep the rows of the one that is `wanted`."""
+    entries = column.distinct()
+    if len({whole(entry) or fold(entry) for entry in entries}) < 2:
+        return
+    if len({fold(entry) for entry in wanted}) != 1:
+        raise table.fail(
+            f"{quote(column.name)} holds several quantities: {some(entries)}. Choose one "
+            f"with {option('where')}, as in '{column.name}={(wanted or entries)[0]}'."
+        )
+    table.select(column, wanted[0])
 
 
 def _meaning(entry: str, column: Column, table: DataTable) -> str:
@@ -132,34 +152,15 @@ def choose_columns(table: DataTable, wanted: str | None, times: list[Column]) ->
         if column in times or not column.is_numeric():
             raise table.fail(f"{quote(column.name)} does not hold values of discharge.")
         return [column]
-    numeric = [column for column in table.columns if column not in times and column.is_numeric()]
-    if not table.headed:  # leave out the number of the station
-        varied = [
-            c for c in numeric if len(c.distinct()) > 1 or not re.search(r"\d{5}", c.cells[0])
-        ]
-        numeric = varied or numeric
-    values = [
-        column
-        for column in numeric
-        if flow_units(column.name)
-        or not (FLAG.search(column.key) or _STATION.fullmatch(column.key))
-    ]
-    flows = [column for column in values if not _NOT_FLOW.search(column.key)]
-    flows += [column for column in values if column not in flows and flow_units(column.name)]
+    numeric = _numeric_columns(table, times)
+    flows = _possible_flows(numeric)
     if [column.key for column in flows] == ["original", "calculated"]:  # GRDC
         return flows
-    if any(_VALUE.fullmatch(column.key) for column in flows):  # beside a value, Q is its quality
-        flows = [c for c in flows if c.key != "q" or not all(map(str.isdigit, c.sample()))]
-    named = [c for c in flows if FLOW.search(c.key) or flow_units(f"{c.name} {table.unit(c)}")]
-    flows = named or [column for column in flows if _VALUE.search(column.key)] or flows
-    flows = [column for column in flows if not _NOT_A_RATE.search(column.name)] or flows
-    flows = [column for column in flows if not _EXTREME.search(column.key)] or flows
+    flows = _likeliest_flows(table, _without_quality(flows))
     if len(flows) == 1:
         return flows
-    if len(flows) == 2 and sum(bool(_CORRECTED.search(column.key)) for column in flows) == 1:
-        pair = sorted(flows, key=lambda column: bool(_CORRECTED.search(column.key)))
-        if not set(pair[0].key.split()) - set(pair[1].key.split()) - {"raw", "original", "brut"}:
-            return pair
+    if pair := _raw_and_corrected(flows):
+        return pair
     if not numeric:
         raise table.fail(f"no column holds discharge. The columns are {table.names()}.")
     choices = some((column.name for column in flows or numeric), 12)
@@ -167,32 +168,55 @@ def choose_columns(table: DataTable, wanted: str | None, times: list[Column]) ->
     raise table.fail(f"{problem} the discharge: {choices}. Choose one with {option('column')}.")
 
 
+def _numeric_columns(table: DataTable, times: list[Column]) -> list[Column]:
+    """Without a header, the number of the station is known by never changing, and left out."""
+    numeric = [column for column in table.columns if column not in times and column.is_numeric()]
+    if table.headed:
+        return numeric
+    varied = [c for c in numeric if len(c.distinct()) > 1 or not re.search(r"\d{5}", c.cells[0])]
+    return varied or numeric
+
+
+def _possible_flows(numeric: list[Column]) -> list[Column]:
+    """Those not named as a flag, a station or another quantity. A unit of flow overrules a name."""
+    values = [
+        column
+        for column in numeric
+        if flow_units(column.name)
+        or not (FLAG.search(column.key) or _STATION.fullmatch(column.key))
+    ]
+    flows = [column for column in values if not _NOT_FLOW.search(column.key)]
+    return flows + [column for column in values if column not in flows and flow_units(column.name)]
+
+
+def _without_quality(flows: list[Column]) -> list[Column]:
+    """Beside a value, a Q of whole numbers is its quality."""
+    if not any(_VALUE.fullmatch(column.key) for column in flows):
+        return flows
+    return [c for c in flows if c.key != "q" or not all(map(str.isdigit, c.sample()))]
+
+
+def _likeliest_flows(table: DataTable, flows: list[Column]) -> list[Column]:
+    """Narrow the choice by one sign after another, but never to nothing."""
+    named = [c for c in flows if FLOW.search(c.key) or flow_units(f"{c.name} {table.unit(c)}")]
+    flows = named or [column for column in flows if _VALUE.search(column.key)] or flows
+    flows = [column for column in flows if not _NOT_A_RATE.search(column.name)] or flows
+    return [column for column in flows if not _EXTREME.search(column.key)] or flows
+
+
+def _raw_and_corrected(flows: list[Column]) -> list[Column]:
+    """The two columns in this order, if the name of one says that it corrects the other."""
+    if len(flows) != 2 or sum(bool(_CORRECTED.search(column.key)) for column in flows) != 1:
+        return []
+    raw, corrected = sorted(flows, key=lambda column: bool(_CORRECTED.search(column.key)))
+    shared = {*corrected.key.split(), "raw", "original", "brut"}
+    return [raw, corrected] if shared.issuperset(raw.key.split()) else []
+
+
 def choose_unit(table: DataTable, given: str | None, columns: list[Column]) -> tuple[str, float]:
     """The unit and its factor to m³/s. The statement nearest to the numbers counts."""
     names = " | ".join(column.name for column in columns)
-    listed = [e for c in table.columns if _UNIT.fullmatch(c.key) for e in c.distinct()]
-    listed = [entry for entry in listed if not entry.isdigit()]  # a unit may also be a machine
-    beside = [table.unit(column) for column in columns]
-    stated = flow_units(" | ".join([names, *beside, *listed]))
-    if len(stated) > 1:
-        raise table.fail(f"the discharge is in several units: {some(sorted(stated))}.")
-    notes = [re.sub(r"\bCUNIT", "unit ", note) for note in table.notes]  # the ZRXP format
-    notes += [c.cells[0] for c in table.columns if len(c.distinct()) == 1 and not c.is_numeric()]
-    labelled = [note for note in notes if _UNIT.search(fold(note[:60]))]
-    around = flow_units(" | ".join(labelled)) or flow_units(" | ".join(notes))
-    if not stated:
-        said = [names, *(f"({unit})" for unit in beside + listed)]
-        said += [f"({re.split('[|:=]', note.rstrip('| '))[-1]})" for note in labelled]
-        other = next((m for text in said if (m := _NOT_A_RATE.search(text))), None)
-        if other and (other.string == names or not around):
-            _check_volume(table, other[0].strip("()[]_ "), {given} if given else around)
-    codes = [e for c in table.columns if _QUANTITY.fullmatch(c.key) for e in c.distinct()]
-    if not stated and ("00060" in fold(names).split() or codes == ["00060"]):
-        stated = {"ft³/s"}  # that is part of the definition of this USGS code
-    stated = stated or around
-    about = fold(" ".join(table.notes))
-    if not stated and _NOT_FLOW.search(about) and not FLOW.search(f"{about} {fold(names)}"):
-        table.account.doubt("The text around the table speaks of other things than discharge.")
+    stated = _stated_units(table, names, _units_in_cells(table, columns), given)
     if given is not None:
         factor = flow_factor(given)
         if stated and not any(math.isclose(factor, flow_factor(unit)) for unit in stated):
@@ -209,6 +233,52 @@ def choose_unit(table: DataTable, given: str | None, columns: list[Column]) -> t
         f"the file {problem}. Give the unit of discharge with {option('unit')}, "
         f"such as m3/s, cfs, l/s or ML/d.{hint}"
     )
+
+
+def _units_in_cells(table: DataTable, columns: list[Column]) -> list[str]:
+    """What is typed beside the numbers, and what a column of units lists."""
+    beside = [table.unit(column) for column in columns]
+    listed = _entries_under(table, _UNIT)
+    return beside + [entry for entry in listed if not entry.isdigit()]  # or the unit is a machine
+
+
+def _entries_under(table: DataTable, name: re.Pattern[str]) -> list[str]:
+    return [entry for c in table.columns if name.fullmatch(c.key) for entry in c.distinct()]
+
+
+def _stated_units(table: DataTable, names: str, cells: list[str], given: str | None) -> set[str]:
+    """The unit in the columns' `names` or `cells`, or else those in the text around them."""
+    stated = flow_units(" | ".join([names, *cells]))
+    if len(stated) > 1:
+        raise table.fail(f"the discharge is in several units: {some(sorted(stated))}.")
+    if stated:
+        return stated
+    notes = _notes(table)
+    labelled = [note for note in notes if _UNIT.search(fold(note[:60]))]
+    around = flow_units(" | ".join(labelled)) or flow_units(" | ".join(notes))
+    other = _other_unit(names, cells, labelled)
+    if other and (other.string == names or not around):
+        _check_volume(table, other[0].strip("()[]_ "), {given} if given else around)
+    if "00060" in fold(names).split() or _entries_under(table, _QUANTITY) == ["00060"]:
+        return {"ft³/s"}  # that is part of the definition of this USGS code
+    about = fold(" ".join(table.notes))
+    if not around and _NOT_FLOW.search(about) and not FLOW.search(f"{about} {fold(names)}"):
+        table.account.doubt("The text around the table speaks of other things than discharge.")
+    return around
+
+
+def _notes(table: DataTable) -> list[str]:
+    """The text around the table, and text that is the same in every row."""
+    notes = [re.sub(r"\bCUNIT", "unit ", note) for note in table.notes]  # the ZRXP format
+    constant = [c for c in table.columns if len(c.distinct()) == 1 and not c.is_numeric()]
+    return notes + [column.cells[0] for column in constant]
+
+
+def _other_unit(names: str, cells: list[str], labelled: list[str]) -> re.Match[str] | None:
+    """The nearest mention of a unit that is no rate of discharge."""
+    said = [names, *(f"({unit})" for unit in cells)]
+    said += [f"({re.split('[|:=]', note.rstrip('| '))[-1]})" for note in labelled]
+    return next(filter(None, map(_NOT_A_RATE.search, said)), None)
 
 
 def _check_volume(table: DataTable, amount: str, rates: set[str]) -> None:

@@ -1,11 +1,8 @@
 """Where a gauge file keeps the time of each value: in columns, in the header, or in both."""
 
 import re
-from calendar import isleap, monthrange
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date, timedelta
-from itertools import pairwise
 
 from optimaint.base.text import MONTHS
 from optimaint.records.river.gauge import FLOW
@@ -13,9 +10,6 @@ from optimaint.tables.dates import Moment, month_named, month_number
 from optimaint.tables.numbers import whole
 from optimaint.tables.table import DATE, Column, DataTable
 from optimaint.tables.words import any_word, quote, some
-
-NO_YEAR = 4
-"""Stands for the year in a table that has none. It is a leap year."""
 
 _PARTS = {
     "year": any_word(
@@ -52,35 +46,47 @@ class Layout:
 
     def describe(self) -> str:
         names = [f"the {part} from {quote(column.name)}" for part, column in self.parts.items()]
-        return ", ".join(names + [f"one column for each {self.spread}"] * bool(self.spread))
+        if self.spread:
+            names.append(f"one column for each {self.spread}")
+        return ", ".join(names)
 
 
 def find_layout(table: DataTable) -> Layout:
     """Recognise a long table, or a wide one with months, days or years across."""
-    parts = _named_parts(table) if table.headed else {}
-    if not {"year", "month"} <= parts.keys() and (dated := _date_column(table)):
-        parts = {"date": dated} | {p: c for p, c in parts.items() if p in ("hour", "minute")}
-    elif "day" not in parts and (dated := _date_column(table)):
-        parts = {"date": dated}
+    parts = _date_or_parts(table)
     free = [column for column in table.columns if column not in parts.values()]
     if "date" in parts or "month" in parts:
         if days := _days_across(free):
             return Layout(parts, "day", days)
     elif table.headed and (months := _months_across(free, table)):
-        labels = [column for column in free if column not in months and _holds_years(column)]
-        if "year" not in parts and labels:
-            parts["year"] = labels[0]
-        return Layout(parts, "month", months)
-    if "date" not in parts and "month" not in parts:
+        return Layout(_with_year(parts, [c for c in free if c not in months]), "month", months)
+    else:
         parts |= _unnamed_parts(table, free)
-    if "month" in parts and "year" not in parts:
-        years = {c: year for c in free if 1800 < (year := whole(c.name) or 0) < 2200}
-        if years:
-            return Layout(parts, "year", years)
+    if "month" in parts and "year" not in parts and (years := _years_across(free)):
+        return Layout(parts, "year", years)
     if "date" in parts or "month" in parts or {"year", "day"} <= parts.keys():
-        clocks = [c for c in free if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", c.cells[0])]
-        return Layout(parts | ({"hour": clocks[0]} if clocks else {}))
+        return Layout(_with_clock(parts, free))
     return _bare_months(table)
+
+
+def _date_or_parts(table: DataTable) -> dict[str, Column]:
+    """A column of dates, unless the year, the month and the day each have their own."""
+    parts = _named_parts(table) if table.headed else {}
+    if {"year", "month", "day"} <= parts.keys() or not (dated := _date_column(table)):
+        return parts
+    if {"year", "month"} <= parts.keys():
+        return {"date": dated}
+    return {"date": dated} | {p: c for p, c in parts.items() if p in ("hour", "minute")}
+
+
+def _with_year(parts: dict[str, Column], free: list[Column]) -> dict[str, Column]:
+    years = [column for column in free if _holds_years(column)]
+    return parts | {"year": years[0]} if years and "year" not in parts else parts
+
+
+def _with_clock(parts: dict[str, Column], free: list[Column]) -> dict[str, Column]:
+    clocks = [column for column in free if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", column.cells[0])]
+    return parts | {"hour": clocks[0]} if clocks else parts
 
 
 def _named_parts(table: DataTable) -> dict[str, Column]:
@@ -89,7 +95,7 @@ def _named_parts(table: DataTable) -> dict[str, Column]:
         sample = column.sample()
         for part, names in _PARTS.items():
             if names.fullmatch(column.key):
-                read = {"year": _year, "month": month_number}.get(part, whole)
+                read = {"year": year_number, "month": month_number}.get(part, whole)
                 fits = sum(read(cell) is not None for cell in sample) >= max(1, 0.6 * len(sample))
                 calendar = part not in parts or re.match("water|hydro|wy", parts[part].key)
                 if fits and calendar:
@@ -109,14 +115,19 @@ def _date_column(table: DataTable) -> Column | None:
     if found:
         most = max(len(column.distinct()) for column in found)
         return next(column for column in found if len(column.distinct()) >= 0.9 * most)
-    for column in table.columns:  # a spreadsheet's serial numbers
+    return _serial_column(table)
+
+
+def _serial_column(table: DataTable) -> Column | None:
+    """Dates as a spreadsheet's serial numbers."""
+    for column in table.columns:
         serial = all(re.fullmatch(r"\d{5}([.,]\d+)?|[3-9]\d{3}", c) for c in column.sample())
         if DATE.search(column.key) and column.sample() and serial:
             return column
     return None
 
 
-def _year(cell: str) -> int | None:
+def year_number(cell: str) -> int | None:
     """A year, or the second year of a label such as 1990/91."""
     if span := re.fullmatch(r"(\d{4}) ?[-/–] ?(?:\d\d)?(\d\d)", cell, re.ASCII):
         return int(span[1]) + 1 if (int(span[1]) + 1) % 100 == int(span[2]) else None
@@ -126,37 +137,50 @@ def _year(cell: str) -> int | None:
 
 def _holds_years(column: Column) -> bool:
     sample = column.sample()
-    return sum(_year(cell) is not None for cell in sample) >= max(1, 0.8 * len(sample))
+    return sum(year_number(cell) is not None for cell in sample) >= max(1, 0.8 * len(sample))
 
 
 def _months_across(columns: list[Column], table: DataTable) -> dict[Column, int]:
     if len(columns) < 9:
         return {}
-    months: dict[Column, int] = {}
-    for column in columns:
-        words = [word for word in column.key.split() if not FLOW.fullmatch(word)]
-        word = re.sub(r"^(?:m|q|month)(?=\d)", "", words[0]) if words else ""
-        flag = column.distinct() and not column.is_numeric()
-        if not flag and not re.search(r"sym|flag|qual|code", column.key):
-            month = month_number(word) or next(filter(None, map(month_named, words[1:])), None)
-            if month and not re.fullmatch(r"column \d+", column.name):
-                months[column] = month
+    months = {column: month for column in columns if (month := _month_of(column))}
     if sorted(months.values()) == list(range(1, 13)):
         return months
-    for start in range(len(columns) - 11):  # J F M A M J J A S O N D, or a name that is not known
-        run = columns[start : start + 12]
+    for start in range(len(columns) - 11):
         for shift in range(12):
-            order = {column: (shift + i) % 12 + 1 for i, column in enumerate(run)}
-            initials = all(column.key == _INITIALS[month - 1] for column, month in order.items())
-            agree = [months[c] == month for c, month in order.items() if c in months]
-            alike = all(c in months or c.key[:1] == _INITIALS[m - 1] for c, m in order.items())
-            if initials or (9 <= len(agree) == len(months) and all(agree) and alike):
+            order = {c: (shift + i) % 12 + 1 for i, c in enumerate(columns[start : start + 12])}
+            if _names_fit(order, months):
                 return order
     if len(set(months.values())) >= 9:
         counts = Counter(months.values())
         odd = [MONTHS[month - 1] for month in range(1, 13) if counts[month] != 1]
         raise table.fail(f"each month needs exactly one column, but {some(odd)} has none or more.")
     return {}
+
+
+def _month_of(column: Column) -> int | None:
+    """The month for which a column of values is named."""
+    holds_text = column.distinct() and not column.is_numeric()
+    if holds_text or re.search(r"sym|flag|qual|code", column.key):
+        return None
+    words = [word for word in column.key.split() if not FLOW.fullmatch(word)]
+    if not words or re.fullmatch(r"column \d+", column.name):
+        return None
+    first = re.sub(r"^(?:m|q|month)(?=\d)", "", words[0])
+    return month_number(first) or next(filter(None, map(month_named, words[1:])), None)
+
+
+def _names_fit(order: dict[Column, int], known: dict[Column, int]) -> bool:
+    """Whether twelve columns are J F M A M J J A S O N D, or months of which few are not known."""
+    if all(column.key == _INITIALS[month - 1] for column, month in order.items()):
+        return True
+    agree = [known[column] == month for column, month in order.items() if column in known]
+    alike = all(c in known or c.key[:1] == _INITIALS[month - 1] for c, month in order.items())
+    return 9 <= len(agree) == len(known) and all(agree) and alike
+
+
+def _years_across(columns: list[Column]) -> dict[Column, int]:
+    return {c: year for c in columns if 1800 < (year := whole(c.name) or 0) < 2200}
 
 
 def _days_across(columns: list[Column]) -> dict[Column, int]:
@@ -173,10 +197,23 @@ def _days_across(columns: list[Column]) -> dict[Column, int]:
 
 def _unnamed_parts(table: DataTable, columns: list[Column]) -> dict[str, Column]:
     """Year, month and day side by side, known by the numbers that they hold."""
+    month = _month_column(table, columns)
+    if month is None:
+        return {}
+    parts = {"month": month}
+    place = columns.index(month)
+    near = [
+        columns[i] for i in (place - 1, place + 1, place + 2, place - 2) if 0 <= i < len(columns)
+    ]
+    if years := [c for c in near if _holds_years(c) and len(c.distinct()) * 6 <= len(c.cells)]:
+        parts["year"] = years[0]
+    months = set(zip(*(column.cells for column in parts.values()), strict=True))
+    if len(months) * 2 < len(table.lines) and (days := list(filter(_holds_days, near))):
+        parts["day"] = days[0]
+    return parts
 
-    def within(column: Column, top: int) -> bool:
-        return all(1 <= (whole(cell) or 0) <= top for cell in column.distinct())
 
+def _month_column(table: DataTable, columns: list[Column]) -> Column | None:
     months = [
         column
         for column in columns
@@ -188,20 +225,12 @@ def _unnamed_parts(table: DataTable, columns: list[Column]) -> dict[str, Column]
             f"{some(column.name for column in months)} may each be the month. "
             "Name the columns year, month and day in a header."
         )
-    if not months:
-        return {}
-    parts = {"month": months[0]}
-    place = columns.index(months[0])
-    near = [
-        columns[i] for i in (place - 1, place + 1, place + 2, place - 2) if 0 <= i < len(columns)
-    ]
-    if years := [c for c in near if _holds_years(c) and len(c.distinct()) * 6 <= len(c.cells)]:
-        parts["year"] = years[0]
-    labels = parts["year"].cells if years else [""] * len(table.lines)
-    if len(set(zip(labels, months[0].cells, strict=True))) * 2 < len(table.lines):
-        days = [column for column in near if within(column, 31) and len(column.distinct()) > 2]
-        parts |= {"day": days[0]} if days else {}
-    return parts
+    return months[0] if months else None
+
+
+def _holds_days(column: Column) -> bool:
+    entries = column.distinct()
+    return len(entries) > 2 and all(1 <= (whole(cell) or 0) <= 31 for cell in entries)
 
 
 def _bare_months(table: DataTable) -> Layout:
@@ -224,62 +253,3 @@ def _bare_months(table: DataTable) -> Layout:
         )
     table.account.doubt("With no header, the twelve columns were read as January to December.")
     return Layout(parts, "month", {column: month for month, column in enumerate(columns, 1)})
-
-
-def row_times(table: DataTable, layout: Layout) -> list[Moment | None]:
-    """The time of each row as far as its own cells tell; what the header adds is 0."""
-    parts, size = layout.parts, len(table.lines)
-    clock = [0] * size
-    for part, seconds in (("hour", 3600), ("minute", 60)):
-        for i, cell in enumerate(parts[part].cells if part in parts else ()):
-            digits = re.findall("[0-9]{1,2}", cell)[:3]
-            clock[i] += sum(int(n) * seconds // 60**k for k, n in enumerate(digits))
-    if "date" in parts:
-        moments = table.dates(parts["date"], all_year=True)
-        stamps = zip(moments, clock, strict=True)
-        return [m and m._replace(second=m.second or second) for m, second in stamps]
-    years = list(map(_year, parts["year"].cells)) if "year" in parts else [NO_YEAR] * size
-    months = list(map(month_number, parts["month"].cells)) if "month" in parts else [0] * size
-    days = list(map(whole, parts["day"].cells)) if "day" in parts else [0] * size
-    of_year = "month" not in parts and not layout.spread
-    if of_year and max(day or 0 for day in days) <= 31:
-        raise table.fail("there is a year and a day, but no column for the month.")
-    times: list[Moment | None] = []
-    for year, month, day, second in zip(years, months, days, clock, strict=True):
-        if year is None or month is None or day is None:
-            times.append(None)
-        elif not of_year:
-            times.append(Moment(year, month, day, second))
-        elif 1 <= day <= 365 + isleap(year):
-            full = date(year, 1, 1) + timedelta(days=day - 1)
-            times.append(Moment(year, full.month, full.day, second))
-        else:
-            times.append(None)
-    return times
-
-
-def first_month(table: DataTable, layout: Layout, times: list[Moment | None]) -> int:
-    """The month in which the table's years start: October for most water years."""
-    if layout.spread == "month":
-        order = list(layout.across.values())
-        start = order[0] if order[1] == order[0] % 12 + 1 and "year" in layout.parts else 1
-    elif "date" in layout.parts or not ("year" in layout.parts or layout.spread == "year"):
-        start = 1
-    else:
-        known = [time for time in times if time]
-        steps = list(pairwise(known))
-        wraps = any(a.year == b.year and (a.month, b.month) == (12, 1) for a, b in steps)
-        firsts = Counter(b.month for a, b in steps if b.year == a.year + 1) or {known[0].month: 1}
-        start = max(firsts, key=firsts.__getitem__) if wraps else 1
-    spans = "year" in layout.parts and any(len(cell) >= 7 for cell in layout.parts["year"].sample())
-    if start > 1 and not spans:
-        table.account.doubt(
-            f"Years start in {MONTHS[start - 1]}, and were taken to be named after the calendar "
-            "year in which they end. The twelve means do not depend on this."
-        )
-    return start
-
-
-def exists(moment: Moment) -> bool:
-    """Whether the calendar has this day."""
-    return moment.day <= 28 or moment.day <= monthrange(moment.year, moment.month)[1]
