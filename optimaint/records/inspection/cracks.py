@@ -120,42 +120,72 @@ def _points(
 ) -> _Points:
     free = [c for c in table.columns if c not in (owner, when, length) and c.distinct()]
     owners = [owner] if owner else _owners(table, free)
-    free = [column for column in free if column not in owners]
-    numeric = [column for column in free if column.is_numeric() or column.is_dated()]
-    if len(numeric) + bool(when) + bool(length) > 2:
-        numeric = [c for c in numeric if _measures(c) or not _counts_rows(c, table)]
-    timely = [c for c in numeric if mentions(c, _TIME) and not mentions(c, SIZES[0])]
+    numeric = _candidates(table, [c for c in free if c not in owners], bool(when) + bool(length))
     if not owners and not (when and length):
-        wide = _specimens_across(table, numeric, timely, when, length)
+        wide = _specimens_across(table, numeric, when, length)
         if wide is not None:
             return wide
+    when, length, rest = _by_name(table, numeric, when, length)
+    when, length = _by_elimination(table, rest, when, length)
+    _note_columns(table, owners, when, length, rest)
+    size = len(table.lines)
+    times, sizes = _times(table, when), roles.measured(table, length)
+    return _Points(roles.labels(owners, size), list(range(size)), times, sizes, when, length)
+
+
+def _candidates(table: DataTable, free: list[Column], given: int) -> list[Column]:
+    """What may be the time or the size. Counts of rows are left out if there are more than two."""
+    numeric = [column for column in free if column.is_numeric() or column.is_dated()]
+    if len(numeric) + given <= 2:
+        return numeric
+    return [column for column in numeric if _measures(column) or not _counts_rows(column, table)]
+
+
+def _by_name(
+    table: DataTable, numeric: list[Column], when: Column | None, length: Column | None
+) -> tuple[Column | None, Column | None, list[Column]]:
+    """The time and the size as far as names and dates tell, and the columns that are left."""
     dated = [column for column in numeric if column.is_dated()]
-    when = when or pick(table, "time", "the time", [c for c in timely if c not in dated], dated)
-    numeric = [column for column in numeric if column is not when and column not in dated]
-    tiers = [[column for column in numeric if mentions(column, w)] for w in (*SIZES, _DAMAGE)]
+    rest = [column for column in numeric if column not in dated]
+    when = when or pick(table, "time", "the time", filter(_is_time, rest), dated)
+    rest = [column for column in rest if column is not when]
+    tiers = [[column for column in rest if mentions(column, words)] for words in (*SIZES, _DAMAGE)]
     length = length or pick(table, "size", "the size", *tiers)
-    numeric = [column for column in numeric if column is not length]
-    if not when and not length and len(numeric) == 2:
-        when, length = numeric
+    return when, length, [column for column in rest if column is not length]
+
+
+def _by_elimination(
+    table: DataTable, rest: list[Column], when: Column | None, length: Column | None
+) -> tuple[Column, Column]:
+    """The time and the size, if just as many columns are left as are still needed."""
+    if not when and not length and len(rest) == 2:
+        when, length = rest
         table.account.doubt(
             f"The names do not tell time from size. {quote(when.name)} was taken as the time and "
             f"{quote(length.name)} as the size; if not, set {option('time')} and {option('size')}."
         )
-    elif len(numeric) == 1 and bool(when) != bool(length):
-        when, length = when or numeric[0], length or numeric[0]
+    elif len(rest) == 1 and bool(when) != bool(length):
+        when, length = when or rest[0], length or rest[0]
     if when is None:
         raise roles.lacking(table, "time", "the time or the count of cycles")
     if length is None or length is when:
         raise roles.lacking(table, "size", "the size of the crack")
+    return when, length
+
+
+def _note_columns(
+    table: DataTable, owners: list[Column], when: Column, length: Column, rest: list[Column]
+) -> None:
     named = f"items from {some(column.name for column in owners)}" if owners else "one crack"
-    unused = [column.name for column in numeric if column not in (when, length)]
+    unused = [column.name for column in rest if column not in (when, length)]
     table.account.remark(
         f"Sizes from {quote(length.name)}, times from {quote(when.name)}; {named}."
         + (f" Not used: {some(unused)}." if unused else "")
     )
-    size = len(table.lines)
-    times, sizes = _times(table, when), roles.measured(table, length)
-    return _Points(roles.labels(owners, size), list(range(size)), times, sizes, when, length)
+
+
+def _is_time(column: Column) -> bool:
+    return mentions(column, _TIME) and not mentions(column, SIZES[0])
 
 
 def _measures(column: Column) -> bool:
@@ -191,33 +221,16 @@ def _rises_with(first: Floats, other: Floats) -> bool:
 
 
 def _specimens_across(
-    table: DataTable,
-    numeric: list[Column],
-    timely: list[Column],
-    when: Column | None,
-    length: Column | None,
+    table: DataTable, numeric: list[Column], when: Column | None, length: Column | None
 ) -> _Points | None:
     """A first column of times, or of sizes, and then a column of the other for each specimen."""
     if not numeric:
         return None
     first = when or length or numeric[0]
     others = [column for column in numeric if column is not first]
-    stems = {re.sub(r"\d+|\b[a-z]$", "", column.key).strip() for column in others}
-    if len(others) < 2 or len(first.distinct()) < 0.9 * len(first.cells):
+    if not _are_specimens(table, first, others):
         return None
-    if len(stems) > 1 and (
-        len(others) < 3
-        or any(map(_measures, others))
-        or not all(_rises_with(_times(table, first), _times(table, column)) for column in others)
-    ):
-        return None
-    sized = any(mentions(first, words) for words in SIZES) and first not in timely
-    by_size = first is length or (first is not when and sized)
-    if not (when or length or by_size or first in timely or first.is_dated()):
-        raise table.fail(
-            f"it seems to have a column for each specimen. Say what {quote(first.name)} holds: "
-            f"give it as {option('time')} or as {option('size')}."
-        )
+    by_size = first is length if when or length else _holds_sizes(table, first)
     shared = np.tile(_times(table, first), len(others))
     own = np.concatenate([roles.measured(table, column) for column in others])
     names = [f"{n}: {column.name}" for n, column in enumerate(others, 1) for _ in column.cells]
@@ -229,3 +242,28 @@ def _specimens_across(
     if by_size:
         return _Points(names, rows, own, shared, None, first)
     return _Points(names, rows, shared, own, first, None)
+
+
+def _are_specimens(table: DataTable, first: Column, others: list[Column]) -> bool:
+    """Whether the `others` are named alike, or else all rise with the `first`."""
+    if len(others) < 2 or len(first.distinct()) < 0.9 * len(first.cells):
+        return False
+    if len({re.sub(r"\d+|\b[a-z]$", "", column.key).strip() for column in others}) == 1:
+        return True
+    if len(others) < 3 or any(map(_measures, others)):
+        return False
+    return all(_rises_with(_times(table, first), _times(table, column)) for column in others)
+
+
+def _holds_sizes(table: DataTable, first: Column) -> bool:
+    """Whether the column that the specimens share holds sizes, and not times."""
+    if _is_time(first):
+        return False
+    if any(mentions(first, words) for words in SIZES):
+        return True
+    if first.is_dated():
+        return False
+    raise table.fail(
+        f"it seems to have a column for each specimen. Say what {quote(first.name)} holds: "
+        f"give it as {option('time')} or as {option('size')}."
+    )

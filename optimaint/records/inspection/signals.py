@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimaint.records import roles
-from optimaint.records.inspection.trials import has_outcomes, is_size, size_column
+from optimaint.records.inspection.trials import has_outcomes, is_size, size_column, usable_rows
 from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import any_word, count, option, quote, some
 
@@ -59,19 +59,10 @@ def read_signals(
     measure = measure or size_column(table, [c for c in free if c in numeric or is_size(c)])
     sizes = roles.measured(table, measure)
     table.refuse(measure, sizes < 0, "is negative")
-    sides = np.array([{"<": -1.0, ">": 1.0}.get(cell[:1], 0.0) for cell in response.cells])
-    bare = [re.sub(r"^[<>]=? ?", "", cell) if cell[:1] in "<>" else cell for cell in response.cells]
-    values = roles.measured(table, Column(response.name, bare))
-    for side, limit in ((-1, floor), (1, saturation)):
-        if limit is not None:
-            beyond = side * (values - limit) >= 0
-            values[beyond], sides[beyond] = limit, side
+    values, sides = _values_and_sides(table, response, floor, saturation)
     table.account.remark(f"Sizes from {quote(measure.name)}; signals from {quote(response.name)}.")
-    used = np.ones(len(sizes), dtype=bool)
     unusable = {"no size": np.isnan(sizes), "no signal": np.isnan(values), "no flaw": sizes == 0}
-    for reason, rows in unusable.items():
-        table.skip_rows(np.flatnonzero(used & rows), reason)
-        used &= ~rows
+    used = usable_rows(table, unusable)
     if "no signal" in table.account.skipped:
         table.account.doubt(
             "Leaving out flaws that gave no signal makes detection look better than it is. "
@@ -80,6 +71,19 @@ def read_signals(
     signals = Signals(measure.name, response.name, sizes[used], values[used], sides[used])
     _note_bounds(table, signals)
     return signals
+
+
+def _values_and_sides(
+    table: DataTable, response: Column, floor: float | None, saturation: float | None
+) -> tuple[Floats, Floats]:
+    sides = np.array([{"<": -1.0, ">": 1.0}.get(cell[:1], 0.0) for cell in response.cells])
+    bare = [re.sub(r"^[<>]=? ?", "", cell) if cell[:1] in "<>" else cell for cell in response.cells]
+    values = roles.measured(table, Column(response.name, bare))
+    for side, limit in ((-1, floor), (1, saturation)):
+        if limit is not None:
+            beyond = side * (values - limit) >= 0
+            values[beyond], sides[beyond] = limit, side
+    return values, sides
 
 
 def _note_bounds(table: DataTable, signals: Signals) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimaint.base.errors import InputError
 from optimaint.records import roles
@@ -42,60 +43,104 @@ class Trials:
     attempts: Floats
 
 
+@dataclass(frozen=True)
+class _Outcomes:
+    """The columns of outcomes. If they are counts, one more has the `total` or the `misses`."""
+
+    columns: list[Column]
+    total: Column | None = None
+    misses: Column | None = None
+
+
 def read_trials(
     table: DataTable, size: str | None, hit: Sequence[str], attempts: str | None
 ) -> Trials:
     """One row a flaw, with a column for each inspection, or one row a size, with counts."""
     given = [table.column(name) for name in (size, attempts, *hit) if name is not None]
     free = [column for column in table.columns if column not in given and column.distinct()]
-    numeric = [column for column in free if column.is_numeric()]
-    outcomes = [table.column(name) for name in hit] or [_outcome_column(table, free)]
-    numeric = [column for column in numeric if column not in outcomes]
-    total = table.column(attempts) if attempts else None
-    misses = None
-    if total is None and outcomes[0].is_numeric():
-        counts = [
-            c for c in numeric if len(c.distinct()) < len(c.cells) or not roles.is_identifier(c)
-        ]
-        total = pick(table, "attempts", "the attempts", [c for c in counts if called(c, _TRIALS)])
-        misses = next((c for c in counts if mentions(c, _MISS) and total is None), None)
-    numeric = [c for c in numeric if c not in (total, misses)]
-    numeric = [c for c in numeric if is_size(c) or not roles.is_identifier(c)]
+    outcomes = _find_outcomes(table, free, hit, attempts)
+    numeric = _possible_sizes(free, outcomes)
     measure = table.column(size) if size else size_column(table, numeric)
     sizes = roles.measured(table, measure)
     table.refuse(measure, sizes < 0, "is negative")
-    if counted := total or misses:
-        if len(outcomes) > 1:
-            raise table.fail(f"with counts, give one column as {option('hit')}.")
-        hits, tries = _counts(table, outcomes[0]), _counts(table, counted)
-        hits = tries - hits if total and _counts_misses(outcomes[0]) else hits
-        tries = tries + hits if misses else tries
-        if (wrong := (hits > tries) | (hits < 0)).any():
-            raise table.fail("there are more outcomes than attempts.", wrong.argmax())
-    else:
-        found = np.array([_outcomes(table, column) for column in outcomes])
-        hits, tries = np.nansum(found, axis=0), np.isfinite(found).sum(axis=0).astype(float)
-    others = [column.name for column in numeric if column is not measure]
-    table.account.remark(
-        f"Sizes from {quote(measure.name)}; outcomes from {some(c.name for c in outcomes)}"
-        + (f" and {quote(counted.name)}." if counted else ".")
-        + (f" Not used: {some(others)}; see {option('size')}." if others else "")
-    )
-    if len(outcomes) > 1:
-        table.account.doubt(
-            "Inspections of one flaw were pooled as if independent, so intervals are too narrow."
-        )
-    used = np.ones(len(sizes), dtype=bool)
-    for reason, unusable in {
+    hits, tries = _hits_and_attempts(table, outcomes)
+    _note_columns(table, measure, outcomes, numeric)
+    unusable = {
         "no size": np.isnan(sizes),
         "no outcome": ~(tries > 0) | np.isnan(hits),
         "size 0, so no flaw": sizes == 0,
-    }.items():
-        table.skip_rows(np.flatnonzero(used & unusable), reason)
-        used &= ~unusable
+    }
+    used = usable_rows(table, unusable)
     if not used.any():
         raise table.fail("no row has both a size and an outcome.")
     return Trials(measure.name, sizes[used], hits[used], tries[used])
+
+
+def _find_outcomes(
+    table: DataTable, free: list[Column], hit: Sequence[str], attempts: str | None
+) -> _Outcomes:
+    columns = [table.column(name) for name in hit] or [_outcome_column(table, free)]
+    if attempts:
+        return _Outcomes(columns, total=table.column(attempts))
+    if not columns[0].is_numeric():
+        return _Outcomes(columns)
+    counts = [column for column in free if column not in columns and _may_be_count(column)]
+    if total := pick(table, "attempts", "the attempts", [c for c in counts if called(c, _TRIALS)]):
+        return _Outcomes(columns, total=total)
+    return _Outcomes(columns, misses=next((c for c in counts if mentions(c, _MISS)), None))
+
+
+def _may_be_count(column: Column) -> bool:
+    repeats = len(column.distinct()) < len(column.cells)
+    return column.is_numeric() and (repeats or not roles.is_identifier(column))
+
+
+def _possible_sizes(free: list[Column], outcomes: _Outcomes) -> list[Column]:
+    taken = (*outcomes.columns, outcomes.total, outcomes.misses)
+    numeric = [column for column in free if column.is_numeric() and column not in taken]
+    return [column for column in numeric if is_size(column) or not roles.is_identifier(column)]
+
+
+def _hits_and_attempts(table: DataTable, outcomes: _Outcomes) -> tuple[Floats, Floats]:
+    counted = outcomes.total or outcomes.misses
+    if counted is None:
+        found = np.array([_hit_or_miss(table, column) for column in outcomes.columns])
+        return np.nansum(found, axis=0), np.isfinite(found).sum(axis=0).astype(float)
+    if len(outcomes.columns) > 1:
+        raise table.fail(f"with counts, give one column as {option('hit')}.")
+    hits, tries = _counts(table, outcomes.columns[0]), _counts(table, counted)
+    if outcomes.misses:
+        tries = tries + hits
+    elif _counts_misses(outcomes.columns[0]):
+        hits = tries - hits
+    if (wrong := (hits > tries) | (hits < 0)).any():
+        raise table.fail("there are more outcomes than attempts.", wrong.argmax())
+    return hits, tries
+
+
+def _note_columns(
+    table: DataTable, measure: Column, outcomes: _Outcomes, numeric: list[Column]
+) -> None:
+    counted = outcomes.total or outcomes.misses
+    others = [column.name for column in numeric if column is not measure]
+    table.account.remark(
+        f"Sizes from {quote(measure.name)}; outcomes from {some(c.name for c in outcomes.columns)}"
+        + (f" and {quote(counted.name)}." if counted else ".")
+        + (f" Not used: {some(others)}; see {option('size')}." if others else "")
+    )
+    if len(outcomes.columns) > 1:
+        table.account.doubt(
+            "Inspections of one flaw were pooled as if independent, so intervals are too narrow."
+        )
+
+
+def usable_rows(table: DataTable, unusable: dict[str, NDArray[np.bool_]]) -> NDArray[np.bool_]:
+    """The rows that are left. Each of the others is skipped for the first reason that it has."""
+    used = np.ones(len(table.lines), dtype=bool)
+    for reason, rows in unusable.items():
+        table.skip_rows(np.flatnonzero(used & rows), reason)
+        used &= ~rows
+    return used
 
 
 def is_size(column: Column) -> bool:
@@ -122,10 +167,15 @@ def _counts_misses(column: Column) -> bool:
     return bool(_MISS.search(key)) and not _HIT.search(_MISS.sub("", key))
 
 
+def _is_named_for_hits(column: Column) -> bool:
+    if is_size(column) or _counts_misses(column):
+        return False
+    return mentions(column, _HIT) and not roles.is_identifier(column)
+
+
 def _outcome_column(table: DataTable, free: list[Column]) -> Column:
     two_way = [c for c in free if all(_word(cell) is not None for cell in c.sample())]
-    named = [c for c in free if mentions(c, _HIT) and not is_size(c)]
-    named = [c for c in named if not _counts_misses(c) and not roles.is_identifier(c)]
+    named = list(filter(_is_named_for_hits, free))
     found = pick(
         table,
         "hit",
@@ -153,7 +203,7 @@ def size_column(table: DataTable, numeric: list[Column]) -> Column:
     return found
 
 
-def _outcomes(table: DataTable, column: Column) -> Floats:
+def _hit_or_miss(table: DataTable, column: Column) -> Floats:
     meanings = {cell: _word(cell) for cell in column.distinct()}
     table.refuse(
         column,
