@@ -192,10 +192,7 @@ def utc(zone: float) -> str:
 
 def _share_out(files: list[_File]) -> None:
     """Where two files cover one period, each quantity must come from one of them."""
-    if len(files) < 2:
-        return
-    spans = [(np.nanmin(file.times.minutes), np.nanmax(file.times.minutes)) for file in files]
-    if min(end for _, end in spans) - max(start for start, _ in spans) <= 1440:
+    if len(files) < 2 or _shared_minutes(files) <= 1440:
         return
     first, second = (file.sources for file in files)
     if first["wind"] and second["wind"] and not first["wave"] and not second["wave"]:
@@ -210,6 +207,12 @@ def _share_out(files: list[_File]) -> None:
     for fuller, other in ((first, second), (second, first)):
         if all(fuller.values()):
             fuller.update({quantity: [] for quantity in other if other[quantity]})
+
+
+def _shared_minutes(files: list[_File]) -> float:
+    start = max(np.nanmin(file.times.minutes) for file in files)
+    end = min(np.nanmax(file.times.minutes) for file in files)
+    return float(end - start)
 
 
 def _series(file: _File, quantity: Quantity, options: Options, zone: float | None) -> Series | None:

@@ -67,20 +67,7 @@ def _given_unit(quantity: Quantity, text: str) -> str:
 
 
 def _stated_unit(table: DataTable, quantity: Quantity, source: Source) -> str | None:
-    """From the column's name or cells, or what the text above the table says."""
-    column = source.columns[0]
-    texts = [column.name, source.name, table.unit(column)]
-    for note in table.notes:
-        cells = [cell.strip() for cell in note.strip("| ").split("|")]
-        if len(cells) > 1 and cells[0] == column.name:
-            texts.append(cells[-1])
-        elif (line := _UNIT_NOTE.match(note)) and source.name != column.name:
-            texts.append(line[1].strip("| "))
-        else:
-            texts += _IN_WORDS[quantity].findall(note[:500])
-    if source.name != column.name:
-        texts += [cell for c in table.columns if c.key in ("unit", "units") for cell in c.sample()]
-    for text in map(lower, texts):
+    for text in map(lower, _unit_texts(table, quantity, source)):
         if re.search(
             r"\b(?:bft|beaufort)\b|\b0[.,]0*1 ?(?:m|kn)|[(\[](?:s|sec|°|deg\w*)[)\]]", text
         ):
@@ -93,6 +80,23 @@ def _stated_unit(table: DataTable, quantity: Quantity, source: Source) -> str | 
             if re.search(rf"(?<![^\W_])(?:{spellings})(?![^\W_])", text):
                 return name
     return None
+
+
+def _unit_texts(table: DataTable, quantity: Quantity, source: Source) -> list[str]:
+    """Where a unit may stand: the column's name or cells, or the text above the table."""
+    column = source.columns[0]
+    texts = [column.name, source.name, table.unit(column)]
+    for note in table.notes:
+        cells = [cell.strip() for cell in note.strip("| ").split("|")]
+        if len(cells) > 1 and cells[0] == column.name:
+            texts.append(cells[-1])
+        elif (line := _UNIT_NOTE.match(note)) and source.name != column.name:
+            texts.append(line[1].strip("| "))
+        else:
+            texts += _IN_WORDS[quantity].findall(note[:500])
+    if source.name != column.name:
+        texts += [cell for c in table.columns if c.key in ("unit", "units") for cell in c.sample()]
+    return texts
 
 
 def _numbers(table: DataTable, column: Column, missing: str | None) -> Floats:
