@@ -3,7 +3,7 @@ PYTHON ?= python3
 OUT ?= out
 # For `make results`: the wind farm's weather record. Without one, the stand-in is used.
 WEATHER ?=
-BENCHMARKS = kernels commands noise fronts searches seeds fleet logs uncertainty few_failures repyability_peer
+BENCHMARKS = kernels commands noise fronts searches seeds fleet logs uncertainty few_failures peers.repyability_peer
 
 .PHONY: run test test-slow lint test-browser results benchmarks
 
@@ -32,7 +32,7 @@ results: .venv/run/ready
 
 benchmarks: .venv/bench/ready .venv/wombat/ready
 	set -e; for name in $(BENCHMARKS); do .venv/bench/bin/python -m benchmarks.$$name; done
-	.venv/bench/bin/python -m benchmarks.wombat_peer .venv/wombat/bin/python
+	.venv/bench/bin/python -m benchmarks.peers.wombat_peer .venv/wombat/bin/python
 
 EXTRAS_test = [test]
 EXTRAS_dev = [test,dev]

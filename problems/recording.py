@@ -38,7 +38,7 @@ class Record:
 
     def __init__(self, name: str) -> None:
         self.folder = RESULTS / name
-        self.folder.mkdir(parents=True, exist_ok=True)
+        (self.folder / "tables").mkdir(parents=True, exist_ok=True)
         self.verdicts: dict[str, list[dict[str, str]]] = {}
 
     @contextmanager
@@ -54,7 +54,8 @@ class Record:
             {k: f"{v:.6g}" if isinstance(v, float) else v for k, v in r.items()} for r in rows
         ]
         header = list({key: None for row in sorted(rounded, key=len)[::-1] for key in row})
-        with (self.folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as stream:
+        path = self.folder / "tables" / f"{name}.csv"
+        with path.open("w", encoding="utf-8", newline="") as stream:
             writer = csv.DictWriter(stream, header, lineterminator="\n")
             writer.writeheader()
             writer.writerows(rounded)

@@ -38,7 +38,7 @@ PAPERS = {
 
 
 def table(paper: str, name: str) -> str:
-    with (RESULTS / paper / f"{name}.csv").open(encoding="utf-8", newline="") as stream:
+    with (RESULTS / paper / "tables" / f"{name}.csv").open(encoding="utf-8", newline="") as stream:
         header, *rows = csv.reader(stream)
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
 
@@ -48,7 +48,8 @@ for paper, (title, units, main) in PAPERS.items():
     folder = RESULTS / paper
     figures = sorted(path.stem for path in folder.glob("*.png"))
     notes = [path.read_text(encoding="utf-8").strip() for path in folder.glob("note.md")]
-    tables = [table(paper, name) for name in TABLES if (folder / f"{name}.csv").exists()]
+    recorded = {path.stem for path in folder.glob("tables/*.csv")}
+    tables = [table(paper, name) for name in TABLES if name in recorded]
     if not tables:
         raise SystemExit(f"{folder} has no results. Run problems/{paper}.py first.")
     parts += [f"## {title}", *filter(None, [units]), *notes, *tables]
@@ -56,7 +57,7 @@ for paper, (title, units, main) in PAPERS.items():
     others = [name for name in figures if main and name not in main]
     links = ", ".join(f"[{name.replace('_', ' ')}]({paper}/{name}.png)" for name in others)
     more = f"More figures: {links}. " if links else ""
-    parts.append(f"{more}The tables are in [{paper}/]({paper}).")
+    parts.append(f"{more}The tables are in [{paper}/tables/]({paper}/tables).")
 
 best = optimaint.optimize(AgeReplacement())
 parts += [

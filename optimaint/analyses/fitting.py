@@ -1,8 +1,9 @@
 """Each fit, with what the models make of it.
 
-A model's `fitted.py` may define, for a kind of fit: `from_KIND(fit)`, which proposes settings;
-`options_for_KIND(study, component)`, which a fit for that study should keep to; and
-`adapt(study, settings, fit, component)`, which suits the settings to a study and returns notes.
+A model's fitting module, which `study.catalogue` names, may define, for a kind of fit:
+`from_KIND(fit)`, which proposes settings; `options_for_KIND(study, component)`, which a fit for
+that study should keep to; and `adapt(study, settings, fit, component)`, which suits the settings
+to a study and returns notes.
 """
 
 from collections.abc import Callable

@@ -26,7 +26,7 @@ def metric_named(model: Model[Any], name: str) -> Metric:
     if name not in metrics:
         main = ", ".join(m.name for m in metrics.values() if m.group == "headline")
         hint = suggest(name, metrics)
-        more = f" The main ones are {main}." * hint.endswith("?")
+        more = f" The main ones are {main}." if hint.endswith("?") else ""
         raise InputError(f"Unknown metric '{name}'. {hint}{more}")
     return metrics[name]
 

@@ -30,11 +30,13 @@ from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.search.winner.curves import slices
 from optimaint.search.winner.rounding import NEEDED
 from optimaint.study.files import Source
+from optimaint.study.parameters import described
 
 _METHODS = ("ga", "grid")
 _MOST_DOTS = 1_500
 
 
+@described
 def optimize(
     study: Source,
     *,
@@ -46,11 +48,39 @@ def optimize(
     robust: bool = False,
     **options: Unpack[Options],
 ) -> Optimum:
-    """The cheapest policy whose metrics are `at_most` and `at_least` the given values.
+    """Find the cheapest policy that meets the limits.
 
-    `grid_levels` is the grid's number of values for each decision. With `bound`, the result also
-    says how far the policy is from the best of any form. With `robust`, the cost is averaged over
-    the uncertain inputs, and the limits hold in 90% of the worlds that they allow.
+    Parameters
+    ----------
+    {study}
+    method : {"ga", "grid"}, default "ga"
+        The genetic algorithm, or a grid.
+    {at_most, at_least, grid_levels}
+    bound : bool, default False
+        Also give the cost of the best policy of any form. Only small hydro units have one.
+    robust : bool, default False
+        Average the cost over the uncertain inputs, and hold the limits in 90% of their worlds.
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Optimum
+        The winner at round values, scored on scenarios that the search never saw.
+
+    Raises
+    ------
+    InfeasibleError
+        If no policy that was found meets the limits.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> best = optimaint.optimize("hydro", at_most={"failures": 2}, samples=2048)
+    >>> sorted(best.decision)
+    ['y1', 'y2']
+    >>> best.metrics["failures"].mean < 2
+    True
     """
     if method not in _METHODS:
         raise InputError(f"method: '{method}' is unknown. {suggest(str(method), _METHODS)}")
@@ -77,6 +107,7 @@ def optimize(
     return replace(best, notes=best.notes + notes, warnings=best.warnings + warnings, bound=lowest)
 
 
+@described
 def compare(
     study: Source,
     *,
@@ -85,7 +116,33 @@ def compare(
     grid_levels: int | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
-    """The winners of the GA and of the grid, and their paired difference in cost."""
+    """Run the genetic algorithm beside a grid.
+
+    Parameters
+    ----------
+    {study, at_most, at_least, grid_levels}
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Comparison
+        The two winners on the same fresh scenarios, and their paired difference in cost.
+
+    Raises
+    ------
+    InfeasibleError
+        If no policy that was found meets the limits.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> both = optimaint.compare("hydro", grid_levels=3, samples=2048)
+    >>> both.winner
+    'ga'
+    >>> both.difference.high < 0
+    True
+    """
     run = Run(study, options, at_most=at_most, at_least=at_least, grid_levels=grid_levels)
     with run.running("compare"):
         # The grid goes first, so that one that is too large is refused at once.
@@ -109,6 +166,7 @@ def compare(
     return Comparison(ga=ga, grid=grid, difference=difference, winner=winner, **context)
 
 
+@described
 def pareto(
     study: Source,
     *,
@@ -117,7 +175,32 @@ def pareto(
     at_least: Limits = None,
     **options: Unpack[Options],
 ) -> Front:
-    """The policies that trade cost against the metric `against`, by default reliability."""
+    """Trace the policies that trade cost against reliability.
+
+    Parameters
+    ----------
+    {study, against, at_most, at_least}
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Front
+        The policies, cheapest first, and the knee among them.
+
+    Raises
+    ------
+    InfeasibleError
+        If no policy that was found meets the limits.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> result = optimaint.pareto("hydro", against="failures", samples=2048)
+    >>> cheapest, safest = result.front[0], result.front[-1]
+    >>> safest.metrics["failures"].mean < cheapest.metrics["failures"].mean
+    True
+    """
     run = Run(study, options, against=against, at_most=at_most, at_least=at_least)
     objectives = goals.objectives(run.model, against)
     with run.running("pareto"):

@@ -12,15 +12,39 @@ from optimaint.protocol import Choices
 from optimaint.protocol.abilities import Advises, HasProfile, HasTree, Schedules, SimulatesProfile
 from optimaint.results.records import Evaluation
 from optimaint.study.files import Source, load_study
+from optimaint.study.parameters import described
 from optimaint.study.study import Placed, Study, placed
 
 _TREE = "Decision tree"
 
 
+@described
 def evaluate(
     study: Source, decision: Choices | None = None, **options: Unpack[Options]
 ) -> Evaluation:
-    """The metrics of `decision`; by default of the saved result's policy, or the current one."""
+    """The cost and the reliability of one policy.
+
+    Parameters
+    ----------
+    {study}
+    decision : mapping, optional
+        The policy, as a value for each decision by name. By default it is the saved result's, or
+        else the study's current one.
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Evaluation
+        Each metric with its 95% interval, and the saving against the current policy.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> result = optimaint.evaluate("hydro", {"y1": 0.1, "y2": 0.08}, exact=True)
+    >>> round(result.metrics["cost"].mean)
+    341
+    """
     run = Run(_opened(study, options.pop("settings", None), decision), options, decision=decision)
     model, rows = _given(run.study, decision) or placed(run.model, {})
     with run.running("evaluate"):
@@ -30,15 +54,37 @@ def evaluate(
     return replace(point, warnings=[*point.warnings, *warnings])
 
 
+@described
 def advise(
     study: Source,
     state: Mapping[str, Any] | None = None,
     decision: Choices | None = None,
     **options: Unpack[Options],
 ) -> Exhibit:
-    """What to do in the present `state`, and why.
+    """What to do today, and why. For a fleet: which work is due, and when.
 
-    The policy is `decision`, or the saved result's, or the current one, or else the optimum.
+    Parameters
+    ----------
+    {study}
+    state : mapping, optional
+        How things stand. A blade takes `crack`, `since_routine` and `booked_in`; a monitored
+        structure `flags` and `year`; a hydro unit `ages`, `readings` and `month`. A fleet starts
+        from the study's `[start]`, and takes `today`, or the `age` of each component.
+    {decision}
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Exhibit
+        The advice in sentences, with its numbers in `data`.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> policy = {"T_r": 240, "L_p": 50, "k": 0.8}
+    >>> optimaint.advise("blade", {"crack": 31}, policy).data["action"]
+    'repair'
     """
     run = Run(_opened(study, options.pop("settings", None), decision), options)
     if not isinstance(run.model, Advises | Schedules):
@@ -55,8 +101,28 @@ def advise(
     return _with_caveats(replace(advice, lines=lines, data=data), run.study, "Advice")
 
 
+@described
 def profile(study: Source, decision: Choices | None = None, **options: Unpack[Options]) -> Exhibit:
-    """A policy's costs and risks over time. The policy is as for `advise`."""
+    """A policy's costs and risks over time: the budget for each year.
+
+    Parameters
+    ----------
+    {study, decision}
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Exhibit
+        Tables and figures by year, with their numbers in `data`.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> budget = optimaint.profile("hydro", {"y1": 0.1, "y2": 0.08}, samples=512)
+    >>> len(budget.data["years"])
+    4
+    """
     run = Run(_opened(study, options.pop("settings", None), decision), options)
     if not isinstance(run.model, HasProfile | SimulatesProfile):
         raise InputError(f"The {run.model.name} model has no profile over time.")
@@ -74,10 +140,31 @@ def profile(study: Source, decision: Choices | None = None, **options: Unpack[Op
     return _with_caveats(replace(found, lines=lines, data=data), run.study, "Profile")
 
 
+@described
 def tree(
     study: Source, decision: Choices | None = None, *, settings: Mapping[str, Any] | None = None
 ) -> Exhibit:
-    """The decision tree for one campaign: as in `decision` or the known policy, else the best."""
+    """The decision tree for one monitoring campaign, and the value of its information.
+
+    Parameters
+    ----------
+    {study}
+    decision : mapping, optional
+        The campaign, as in `{"t1": 11}`. By default it is that of a saved or current policy with
+        one campaign, or else at the time when monitoring costs least.
+    {settings}
+
+    Returns
+    -------
+    Exhibit
+        The branches and their exact costs, with the numbers in `data`.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> optimaint.tree("shm", {"t1": 11}).headline
+    'At year 11, do not monitor: repair.'
+    """
     opened = load_study(study, settings)
     if not isinstance(opened.model, HasTree):
         raise InputError(f"The {opened.model.name} model has no decision tree.")

@@ -11,14 +11,30 @@ from optimaint.protocol import Array
 from optimaint.search.encoding import Encoding
 from optimaint.search.problem import SearchProblem
 from optimaint.study.files import Source
+from optimaint.study.parameters import described
 
 
+@described
 class StudyProblem(SearchProblem):
-    """Any study, for any pymoo algorithm. All generations meet the same scenarios.
+    """Any study as a problem for any pymoo algorithm. All generations meet the same scenarios.
 
     Each variable runs from 0 to 1, and every point stands for a valid policy: `decision(x)` gives
-    it. The objective is the cost. With `pareto`, the second is the metric `against`, negated if
-    more of it is better. `result.F` flatters the winner, so pass its decision to `evaluate`.
+    it. `result.F` flatters the winner, so pass its decision to `evaluate`.
+
+    Parameters
+    ----------
+    {study, settings, pareto, against, at_most, at_least}
+    {samples, seed, jobs, exact, common_random_numbers}
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pymoo.algorithms.soo.nonconvex.ga import GA
+    >>> from pymoo.optimize import minimize
+    >>> problem = optimaint.StudyProblem("hydro")
+    >>> found = minimize(problem, GA(pop_size=20), ("n_gen", 5), seed=1)
+    >>> sorted(problem.decision(found.X))
+    ['y1', 'y2']
     """
 
     model_name: ClassVar[str | None] = None

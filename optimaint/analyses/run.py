@@ -38,26 +38,18 @@ _LIMITED_SEARCH_BLOCKS = 8  # a limit is judged with a standard error
 
 
 class Options(TypedDict, total=False):
-    """Keyword arguments of every function that simulates. None stands for the default."""
+    """Keywords of every function that simulates: see `study.parameters`. None is the default."""
 
     settings: Mapping[str, Any] | None
-    """Changes to the study, by dotted key."""
     seed: int | None
     samples: int | None
-    """Replications behind each reported figure. A search's effort follows in proportion."""
     precision: float | None
-    """Add replications until the cost's 95% interval is within this share of it."""
     exact: bool | None
-    """Use the model's exact evaluator."""
     common_random_numbers: bool | None
     jobs: int | None
-    """Threads. They do not change the result."""
     scheduler: str | None
-    """The address of a Dask scheduler."""
     checkpoint: str | Path | None
-    """A file that keeps a search's scores, and that a repeated call takes up."""
     progress: Callable[[str, float], None] | None
-    """Hears each stage's name and the share of it that is done."""
 
 
 class _Checked(Settings):

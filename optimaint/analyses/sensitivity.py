@@ -17,12 +17,14 @@ from optimaint.protocol.abilities import HasUnranked, form_keys
 from optimaint.results.records import Effect, Ranking, Sweep, SweepPoint
 from optimaint.study.changes import numbers, plain
 from optimaint.study.files import Source
+from optimaint.study.parameters import described
 from optimaint.study.study import Placed, Study, placed
 
 _MOST_VALUES = 200
 _RANKING_SHARE = 1 / 8  # of the default samples: paired differences need fewer
 
 
+@described
 def sweep(
     study: Source,
     key: str,
@@ -33,10 +35,36 @@ def sweep(
     at_least: Limits = None,
     **options: Unpack[Options],
 ) -> Sweep:
-    """The optimum at each value of the setting `key`, and the regret of keeping today's policy.
+    """Optimise again at each value of one setting, and price keeping today's policy.
 
-    Today's policy is `decision`, or the saved result's, or the current one, or else the optimum
-    of the study as it stands.
+    Parameters
+    ----------
+    {study}
+    key : str
+        The setting, by its dotted key.
+    values : sequence
+        The values to try.
+    {decision, at_most, at_least}
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Sweep
+        For each value, the optimum and the regret of keeping `decision`.
+
+    Raises
+    ------
+    InfeasibleError
+        If no policy that was found meets the limits.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> result = optimaint.sweep("hydro", "plant.price", [20, 100], samples=1024)
+    >>> cheap, dear = (point.optimum.metrics["cost"].mean for point in result.points)
+    >>> cheap < dear
+    True
     """
     values = plain(list(values))
     if not 1 <= len(values) <= _MOST_VALUES:
@@ -61,6 +89,7 @@ def sweep(
     return Sweep(key=key, kept=choices, points=points, warnings=warnings, **context)
 
 
+@described
 def rank(
     study: Source,
     decision: Choices | None = None,
@@ -68,9 +97,27 @@ def rank(
     change: float = 0.1,
     **options: Unpack[Options],
 ) -> Ranking:
-    """The real-valued settings, by what moving each by the share `change` does to the cost.
+    """Order the real-valued settings by their effect on the cost of one policy.
 
-    The policy stays as it is, and is chosen as for `sweep`.
+    Parameters
+    ----------
+    {study, decision}
+    change : float, default 0.1
+        The share by which each setting moves down and up.
+    {settings, seed, samples, precision, exact, common_random_numbers}
+    {jobs, scheduler, checkpoint, progress}
+
+    Returns
+    -------
+    Ranking
+        The paired changes in cost, largest first.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> result = optimaint.rank("shm", {"t1": 10, "t2": 14}, exact=True)
+    >>> result.effects[0].key
+    'costs.initial'
     """
     if not 0 < change < 1:
         raise InputError(f"change: must be a share between 0 and 1 (got {change}).")

@@ -50,7 +50,8 @@ def money(amount: float, currency: str = "", digits: int = 3, *, place: int | No
         figure = to_place(size / 10**power, place - power)
     sign = "-" if amount < 0 and size else ""
     if is_sign(currency):
-        figure += "0" * (not power and figure[-2:-1] == ".")  # no one writes £2.6
+        if not power and figure[-2:-1] == ".":  # no one writes £2.6
+            figure += "0"
         return f"{sign}{currency}{figure}{ {0: '', 6: 'm', 9: 'bn'}[power] }"
     return f"{sign}{figure}{ {0: '', 6: ' million', 9: ' billion'}[power] } {currency}".strip()
 

@@ -74,18 +74,7 @@ class Output:
 
         checkpoint, earlier = self.folder / CHECKPOINT_FILE, self.folder / RESULT_FILE
         self.prepare(may_hold_result=resume)
-        if checkpoint.exists() and not resume:
-            if not self.force:
-                raise InputError(
-                    f"{self.folder} holds an unfinished search. Add --resume to take it up, or "
-                    "--force to start afresh."
-                )
-            checkpoint.unlink()
-        fresh = not checkpoint.exists()
-        if resume and fresh:
-            click.echo(
-                printable(f"{self.folder} holds no stopped search: starting afresh."), err=True
-            )
+        fresh = self._starts_afresh(checkpoint, resume)
         try:
             result = _with_progress(work, arguments | {"checkpoint": checkpoint})
             if resume:  # it may replace what the stopped run wrote, but no other result
@@ -102,6 +91,21 @@ class Output:
                 checkpoint.unlink(missing_ok=True)
             raise
         return checkpoint.unlink()
+
+    def _starts_afresh(self, checkpoint: Path, resume: bool) -> bool:
+        """A stopped search is taken up or thrown away only if the user says which."""
+        if checkpoint.exists() and not resume:
+            if not self.force:
+                raise InputError(
+                    f"{self.folder} holds an unfinished search. Add --resume to take it up, or "
+                    "--force to start afresh."
+                )
+            checkpoint.unlink()
+        fresh = not checkpoint.exists()
+        if resume and fresh:
+            notice = f"{self.folder} holds no stopped search: starting afresh."
+            click.echo(printable(notice), err=True)
+        return fresh
 
 
 def say_written(path: Path | str, as_json: bool, more: str = "") -> None:

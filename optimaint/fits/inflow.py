@@ -13,6 +13,7 @@ from scipy.special import stdtrit
 
 from optimaint.base.exhibit import Table
 from optimaint.base.text import MONTHS, number
+from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, Fitted
 from optimaint.records.river.discharge import Discharge, read_discharge
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@described
 def fit_inflow(
     path: Path | str,
     *,
@@ -33,9 +35,33 @@ def fit_inflow(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Fit:
-    """The mean discharge of each calendar month, in m³/s.
+    """The mean discharge of each calendar month, from a river gauge's record.
 
-    `unit` is needed if the file does not state one. The intervals treat years as independent.
+    Parameters
+    ----------
+    {path}
+    unit : str, optional
+        Such as "m3/s", "cfs", "l/s" or "ML/d". It is needed if the file does not state one.
+    column : str, optional
+        The column of discharge.
+    station : str, optional
+        The station, if the file holds several.
+    {missing}
+    {where, date_order, decimal, sheet, encoding}
+
+    Returns
+    -------
+    Fit
+        Twelve means in m³/s. Their intervals treat years as independent.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> rows = [f"{year},{n},{10 * n + year % 2}" for year in (2023, 2024) for n in range(1, 13)]
+    >>> _ = Path("gauge.csv").write_text("\\n".join(["year,month,flow", *rows]))
+    >>> optimaint.fit_inflow("gauge.csv", unit="m3/s").settings["hydro"]["inflow"]["monthly"][:3]
+    [10.5, 20.5, 30.5]
     """
     record = read_discharge(
         path,

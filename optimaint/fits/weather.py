@@ -14,6 +14,7 @@ from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Cell, Table
 from optimaint.base.text import MONTHS, listed, number
 from optimaint.fits.access import Access, by_month, days_by_month, find_access
+from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, Fitted, rows_read
 from optimaint.records.weather.names import NOUNS
 from optimaint.records.weather.record import Options, Record, read_record, utc
@@ -37,6 +38,7 @@ USUAL_LIMITS = {"wave": 1.5, "wind": 12.0}
 Monthly = dict[str, list[Fitted | None]]
 
 
+@described
 def fit_weather(
     path: Path | str | Sequence[Path | str],
     second: Path | str | None = None,
@@ -57,11 +59,48 @@ def fit_weather(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Fit:
-    """The mean wind in m/s and significant wave height in m, from one file or two.
+    """Wind, waves and access by month, from a weather record.
 
-    Access is the share of hours within `max_wave` and `max_wind`, and the wait is the time until
-    `window` such hours in a row begin. `wind` and `wave` name columns, and `height` chooses among
-    winds. `utc_offset` is the hours by which the site's clock is ahead of UTC.
+    Parameters
+    ----------
+    path : str, Path, or a list of them
+        CSV, TSV, text columns or a workbook.
+    second : str or Path, optional
+        Another file, if the wind and the waves are kept apart.
+    max_wave : float, optional
+        The limit of access, in m. It is 1.5 if neither limit is given.
+    max_wind : float, optional
+        The limit of access, in m/s.
+    window : int, default 8
+        The hours in a row that a job needs. The wait is the time until such a window begins.
+    wind : str, optional
+        The column of mean wind speed, or "U,V" for its two parts.
+    wave : str, optional
+        The column of significant wave height.
+    height : float, optional
+        Chooses among winds at several heights, in m. By default, the nearest to 100.
+    wind_unit : str, optional
+        "m/s", "km/h", "knots" or "mph", if the file states none.
+    wave_unit : str, optional
+        "m", "cm" or "ft", if the file states none.
+    utc_offset : float, optional
+        The hours by which the site's clock is ahead of UTC.
+    {missing}
+    {where, date_order, decimal, sheet, encoding}
+
+    Returns
+    -------
+    Fit
+        The mean wind in m/s, the mean wave height in m, and the share of hours with access.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> rows = [f"2024-05-01 {h:02}:00,{6 + h % 3},{0.8 + h / 20}" for h in range(24)]
+    >>> _ = Path("site.csv").write_text("\\n".join(["time,wind speed (m/s),Hs (m)", *rows]))
+    >>> optimaint.fit_weather("site.csv", max_wave=1.5).headline
+    'The mean wind is 7 m/s, ... 62% of the hours have waves of at most 1.5 m.'
     """
     paths = [Path(path)] if isinstance(path, str | Path) else list(map(Path, path))
     paths += [] if second is None else [Path(second)]
@@ -177,7 +216,7 @@ def _headline(record: Record, access: Access, rule: str) -> str:
 
 def _about(record: Record, data: dict[str, Any], years: list[int]) -> list[str]:
     clock = "as the file has them" if record.zone is None else f"in {utc(record.zone)}"
-    hint = f" If the site's shifts are not, set {option('utc_offset')}." * (record.zone == 0)
+    hint = f" If the site's shifts are not, set {option('utc_offset')}." if record.zone == 0 else ""
     return [
         f"From {data['start'][:10]} to {data['end'][:10]}, with {count(len(years), 'whole year')}. "
         f"Times are {clock}.{hint}"

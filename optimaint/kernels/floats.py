@@ -30,7 +30,7 @@ def _instruction(name: str) -> Callable[[Any], Any]:
     @instructions(getattr(np, name))
     def operation(typing: Any, value: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            kind, suffix = values[0].type, f"v{WIDTH}" * isinstance(value, PackType)
+            kind, suffix = values[0].type, f"v{WIDTH}" if isinstance(value, PackType) else ""
             shape = ir.FunctionType(kind, [kind])
             function = cgutils.get_or_insert_function(
                 builder.module, shape, f"llvm.{name}.{suffix}f32"

@@ -58,17 +58,10 @@ def assess(
     gaps = Tally.empty(count, count)
     target = lead.blocks_for(samples)
     while True:
-        blocks = range(gaps.blocks, min(target, gaps.blocks + _ROUND))
-        results = [list(evaluator.results(rows, blocks)) for evaluator, rows in groups]
-        for block in zip(*results, strict=True):
-            for tally, values in zip(tallies, block, strict=True):
-                tally.add(values)
-            cost = np.concatenate([values[:, 0] for values in block])
-            gaps.add(cost[:, None] - cost)
-        if progress:
-            progress(gaps.blocks / target)
-        if gaps.blocks < target:
-            continue
+        for first in range(gaps.blocks, target, _ROUND):
+            _add_blocks(groups, range(first, min(target, first + _ROUND)), tallies, gaps)
+            if progress:
+                progress(gaps.blocks / target)
         metrics = [
             evaluator.estimates(tally[place], row)
             for (evaluator, rows), tally in zip(groups, tallies, strict=True)
@@ -80,17 +73,29 @@ def assess(
             return Assessment(metrics, lead.replications(target), gaps, policies)
         # Aim a little past the mark, so that the run seldom stops because it was lucky.
         target = math.ceil(target * 1.2 * min(growth, 1e12))
-        if lead.replications(target) > MOST_SAMPLES:
+        needed = lead.replications(target)
+        if needed > MOST_SAMPLES:
             raise InputError(
-                f"precision: {precision:g} would take about {number(lead.replications(target), 1)} "
+                f"precision: {precision:g} would take about {number(needed, 1)} "
                 f"replications, and the limit is {MOST_SAMPLES:,}. Ask for less."
             )
         # A small pilot has small blocks, which are slow and gain little from stratification.
-        needed = lead.replications(target)
         size = min(block_size(e.model, needed, REPORT_BLOCKS) for e, _ in groups)
         if size > lead.block:
             larger = [(replace(evaluator, block=size), rows) for evaluator, rows in groups]
             return assess(larger, REPORT_BLOCKS * size, precision, progress)
+
+
+def _add_blocks(
+    groups: Sequence[tuple[Evaluator, Array]], blocks: range, tallies: list[Tally], gaps: Tally
+) -> None:
+    """Simulate `blocks` into each group's tally, and into that of the paired differences."""
+    results = [list(evaluator.results(rows, blocks)) for evaluator, rows in groups]
+    for block in zip(*results, strict=True):
+        for tally, values in zip(tallies, block, strict=True):
+            tally.add(values)
+        cost = np.concatenate([values[:, 0] for values in block])
+        gaps.add(cost[:, None] - cost)
 
 
 def _growth(cost: Estimate, precision: float) -> float:

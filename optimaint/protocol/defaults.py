@@ -11,20 +11,37 @@ from optimaint.protocol.space import Choices, Decision, Policies
 
 @dataclass(frozen=True)
 class Effort:
-    """How much work a sound answer takes by default."""
+    """How much work a sound answer takes by default. `Model.effort` gives one.
+
+    Parameters
+    ----------
+    samples : int
+        Replications behind a reported figure.
+    block : int
+        Most replications in one call of `simulate`: a power of two.
+    screening : int
+        Replications for a candidate in the first generations.
+    front : int
+        Replications for a candidate of a Pareto search.
+    population, generations : int
+        The size of the genetic algorithm.
+    grid : int
+        About this many points make the default grid.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> optimaint.Effort(samples=4096).block
+    256
+    """
 
     samples: int = 16_384
-    """Replications behind a reported figure."""
     block: int = 256
-    """Most replications in one call of `simulate`: a power of two."""
     screening: int = 256
-    """Replications for a candidate in the first generations."""
     front: int = 1_024
-    """Replications for a candidate of a Pareto search."""
     population: int = 24
     generations: int = 16
     grid: int = 1_000
-    """About this many points make the default grid."""
 
 
 class Defaults:

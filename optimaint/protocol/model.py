@@ -19,24 +19,45 @@ S = TypeVar("S", bound=ModelSettings)
 
 @dataclass(frozen=True)
 class Metric:
-    """Something that a simulation measures."""
+    """Something that a simulation measures.
+
+    Parameters
+    ----------
+    name : str
+        Its key in a result.
+    label, unit : str, optional
+        How tables and figures speak of it.
+    group : {"headline", "cause", "event", "detail"}, default "headline"
+        A cause is one part of the cost, an event is a count, and a detail stands in a `cell`.
+    cell : (str, str, str), optional
+        The title of the report's table that holds it, with its row and its column.
+    higher_is_better : bool, default False
+        As for an availability.
+    minimum, maximum : float, optional
+        The values that it can take. Intervals are cut to them.
+    one_event : float, optional
+        What one failure adds to a replication's value. Gives few or no failures an honest bound.
+    peak_of : int, optional
+        The simulation gives this many means for each policy, and the metric is their largest.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> optimaint.Metric("availability", higher_is_better=True, minimum=0, maximum=1).group
+    'headline'
+    """
 
     name: str
     label: str = ""
     unit: str = ""
     _: KW_ONLY
     group: Literal["headline", "cause", "event", "detail"] = "headline"
-    """A cause is one part of the cost, an event is a count, and a detail stands in a `cell`."""
     cell: tuple[str, str, str] | None = None
-    """The title of the report's table that holds it, with its row and its column."""
     higher_is_better: bool = False
     minimum: float | None = None
     maximum: float | None = None
-    """With `minimum`, the values that it can take. Intervals are cut to them."""
     one_event: float | None = None
-    """What one failure adds to a replication's value. Gives few or no failures an honest bound."""
     peak_of: int | None = None
-    """The simulation gives this many means for each policy, and the metric is their largest."""
 
 
 class Model(Defaults, ABC, Generic[S]):
@@ -44,6 +65,30 @@ class Model(Defaults, ABC, Generic[S]):
 
     Subclass `Model[YourSettings]` and write `decisions`, `metrics` and `simulate`. It may replace
     those of `Defaults`. The rest turn policies into rows of numbers and back.
+
+    Parameters
+    ----------
+    settings : ModelSettings or mapping, optional
+        Its inputs. Those left out take their defaults.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> class Shop(optimaint.ModelSettings):
+    ...     shortage: float = 9
+    >>> class Stock(optimaint.Model[Shop]):
+    ...     def decisions(self):
+    ...         return [optimaint.Decision("stock", 0, 20, integer=True)]
+    ...
+    ...     def metrics(self):
+    ...         return [optimaint.Metric("cost"), optimaint.Metric("short")]
+    ...
+    ...     def simulate(self, policies, streams):
+    ...         stock = policies["stock"][:, None]
+    ...         short = (20 * streams.uniform("demand") - stock).clip(0)
+    ...         return {"cost": stock + self.settings.shortage * short, "short": short}
+    >>> optimaint.optimize(Stock({"shortage": 4})).decision
+    {'stock': 15}
     """
 
     name: ClassVar[str] = ""

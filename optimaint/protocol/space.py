@@ -20,7 +20,36 @@ _DIGITS = 4  # searched values are rounded, so that the printed policy is the on
 
 @dataclass(frozen=True)
 class Decision:
-    """Something that the search may choose, between `low` and `high`."""
+    """Something that the search may choose.
+
+    Parameters
+    ----------
+    name : str
+        Its key in a policy.
+    low, high : float
+        The range to search.
+    label, unit : str, optional
+        How sentences and figures speak of it.
+    integer : bool, default False
+        It takes whole numbers only.
+    log : bool, default False
+        Search on a logarithmic scale.
+    options : tuple of str, optional
+        Names of the values 0, 1, … of an integer decision that picks among alternatives.
+    implied : bool, default False
+        It follows from the other decisions of a policy, so users neither give nor see it.
+    reach : (float, float), optional
+        The widest range that the model can run, if a search may look past `low` and `high`.
+    given : bool, default False
+        The user chose `low` and `high`, so the answer stays between them.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> age = optimaint.Decision("age", 50, 2000, label="the replacement age", unit="hours")
+    >>> age.read(500)
+    500.0
+    """
 
     name: str
     low: float
@@ -30,15 +59,10 @@ class Decision:
     unit: str = ""
     integer: bool = False
     log: bool = False
-    """Search on a logarithmic scale."""
     options: tuple[str, ...] = ()
-    """Names of the values 0, 1, … of an integer decision that picks among alternatives."""
     implied: bool = False
-    """Follows from the other decisions of a policy, so users neither give nor see it."""
     reach: tuple[float, float] | None = None
-    """The widest range that the model can run, if a search may look past `low` and `high`."""
     given: bool = False
-    """The user chose `low` and `high`, so the answer stays between them."""
 
     def __post_init__(self) -> None:
         if not self.low <= self.high:

@@ -15,15 +15,27 @@ _MAKING_POINTS = Lock()
 
 @dataclass(frozen=True)
 class Streams:
-    """Named, independent sources of randomness for `size` replications.
+    """Named, independent sources of randomness for one block of replications.
 
     The same name gives the same numbers, whatever else was drawn and whatever the policies are.
     Draw for an event by its place (the step, the number of the life), never in the order in which
     a policy happens to need it: then all policies meet the same scenarios.
+
+    Parameters
+    ----------
+    size : int
+        Replications in this block: a power of two.
+    key : tuple of int
+        What sets this block's numbers apart from any other's.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> optimaint.Streams(8, (0,)).uniform("life", 3).shape
+    (3, 8)
     """
 
     size: int
-    """Replications in this block: a power of two."""
     key: tuple[int, ...]
 
     def generator(self, name: str) -> np.random.Generator:

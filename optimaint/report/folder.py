@@ -51,9 +51,28 @@ def prepare(folder: Path, force: bool = False) -> None:
 
 
 def save(result: Result | Exhibit, folder: str | Path, *, force: bool = False) -> Path:
-    """Write JSON, CSV, figures and the report, and give the report's path.
+    """Write JSON, CSV, figures and a report into a folder.
 
-    Only with `force` is any file replaced.
+    Parameters
+    ----------
+    result : result or Exhibit
+        What any of the analyses or fits gave.
+    folder : str or Path
+        It is made if need be.
+    force : bool, default False
+        Replace an earlier result there. Without it, no file is replaced.
+
+    Returns
+    -------
+    Path
+        The report, a page that stands alone.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> result = optimaint.evaluate("hydro", {"y1": 0.1, "y2": 0.08}, samples=512)
+    >>> optimaint.save(result, "today").name
+    'report.html'
     """
     return save_with(result, Path(folder), force, {})
 
@@ -78,7 +97,30 @@ def save_with(
 def rebuild_report(
     source: str | Path, folder: str | Path | None = None, *, force: bool = False
 ) -> Path:
-    """Write the report of a saved result again: beside it, or into `folder`."""
+    """Write the report of a saved result again.
+
+    Parameters
+    ----------
+    source : str or Path
+        A `result.json`, or the folder that holds one.
+    folder : str or Path, optional
+        Where to write the page. By default, beside the result.
+    force : bool, default False
+        Replace the report of another result.
+
+    Returns
+    -------
+    Path
+        The report.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> result = optimaint.evaluate("hydro", {"y1": 0.1, "y2": 0.08}, samples=512)
+    >>> _ = optimaint.save(result, "today")
+    >>> optimaint.rebuild_report("today", "copy").as_posix()
+    'copy/report.html'
+    """
     content, path = read_json(source), result_path(source)
     target = Path(folder or path.parent)
     if "summary" in content:
@@ -119,7 +161,8 @@ def _sheets(finding: Result | Exhibit) -> dict[str, str]:
         has_own = any(name.endswith(".csv") for name in finding.files)
         sheets, tables = dict(finding.files), [] if has_own else list(finding.tables)
     for table in tables:
-        names = (f"{stem(table.title)}{f'_{n}' * (n > 1)}.csv" for n in count(1))
+        title = stem(table.title)
+        names = (f"{title}_{n}.csv" if n > 1 else f"{title}.csv" for n in count(1))
         sheets[next(n for n in names if n not in sheets)] = table_csv(table.header, table.rows)
     return sheets
 

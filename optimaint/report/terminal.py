@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from optimaint.base import exhibit as exhibits
 from optimaint.base.exhibit import Exhibit
 from optimaint.base.text import counted, printable, sentences
 
@@ -36,18 +37,22 @@ def print_exhibit(exhibit: Exhibit) -> None:
     for line in exhibit.lines:
         console.print(Text(printable(line)), soft_wrap=unwrapped)
     for table in exhibit.tables:
-        cells = replace(table, rows=table.rows[:_MOST_ROWS]).cells()
-        rows = [[printable(cell) for cell in row] for row in (table.header, *cells)]
-        console.print(Text(f"\n{printable(table.title)}", style="bold"))
-        for number, block in enumerate(_blocks(rows, console.width)):
-            console.line(min(number, 1))
-            console.print(_laid_out(block, console.width))
-        if (others := len(table.rows) - _MOST_ROWS) > 0:
-            console.print(f"And {counted(others, 'more row')}: --out and --json give them all.")
+        _print_table(console, table)
     if warnings := [*exhibit.warnings, *exhibit.caveats]:
         console.print()
     for warning in warnings:
         console.print(Text(f"Warning: {printable(warning)}", style="yellow"), soft_wrap=unwrapped)
+
+
+def _print_table(console: Console, table: exhibits.Table) -> None:
+    cells = replace(table, rows=table.rows[:_MOST_ROWS]).cells()
+    rows = [[printable(cell) for cell in row] for row in (table.header, *cells)]
+    console.print(Text(f"\n{printable(table.title)}", style="bold"))
+    for number, block in enumerate(_blocks(rows, console.width)):
+        console.line(min(number, 1))
+        console.print(_laid_out(block, console.width))
+    if (others := len(table.rows) - _MOST_ROWS) > 0:
+        console.print(f"And {counted(others, 'more row')}: --out and --json give them all.")
 
 
 def _blocks(rows: Rows, room: int) -> list[Rows]:

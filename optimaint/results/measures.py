@@ -36,7 +36,7 @@ class Measure:
         """A value that comes without an interval."""
         if self.currency is not None:
             return money(value * self.factor, self.currency, digits)
-        return rough(value * self.factor, digits) + "%" * self.percent
+        return rough(value * self.factor, digits) + ("%" if self.percent else "")
 
     def with_unit(self, text: str) -> str:
         return f"{text} {self.unit}".strip()
@@ -85,7 +85,7 @@ class Measure:
         place = min(self._place(figure), place_of(value))
         if self.currency is not None:
             return money(value, self.currency, place=place)
-        return to_place(value, place) + "%" * self.percent
+        return to_place(value, place) + ("%" if self.percent else "")
 
     def _place(self, figure: Interval) -> int:
         """The last place to show: the first or second digit of the interval's width."""
@@ -104,9 +104,7 @@ def measure(study: StudyRecord, name: str = "cost") -> Measure:
     if quantity.share:
         return Measure(quantity.label, quantity.unit, 100, percent=True)
     per_time = re.search(r"(?:/|\bper )\s*([^/]+)$", cost.unit)
-    currency = study.currency
-    if currency is None and is_sign(first := re.split("/| per ", cost.unit)[0]):
-        currency = first  # a user's model, or a result from before currencies were recorded
+    currency = _currency(study)
     factor, period = study.per_year, "a year"
     if study.horizon:
         factor, period = study.horizon[0], f"in {study.horizon[1]}"
@@ -138,6 +136,12 @@ def percent(share: float) -> str:
     if 0.995 <= share < 1:
         return "over 99%"
     return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:,.0%}"
+
+
+def _currency(study: StudyRecord) -> str | None:
+    """From the cost's unit for a user's model, and for a stored result that records none."""
+    first = re.split("/| per ", study.metrics[0].unit)[0]
+    return first if study.currency is None and is_sign(first) else study.currency
 
 
 def _is_money(quantity: Quantity, cost: Quantity, currency: str) -> bool:

@@ -49,7 +49,25 @@ def check_format(version: object, path: Path) -> None:
 
 
 def load_result(source: str | Path) -> Result:
-    """The result in a `result.json`, or in the folder that holds one."""
+    """Open a saved result. This runs no code from the file.
+
+    Parameters
+    ----------
+    source : str or Path
+        A `result.json`, or the folder that holds one.
+
+    Returns
+    -------
+    Evaluation, Optimum, Comparison, Front, Sweep or Ranking
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> result = optimaint.evaluate("hydro", {"y1": 0.1, "y2": 0.08}, samples=512)
+    >>> _ = optimaint.save(result, "today")
+    >>> optimaint.load_result("today").metrics == result.metrics
+    True
+    """
     content, path = read_json(source), result_path(source)
     if str(content.get("kind")) not in _KINDS:
         raise InputError(f"{path} does not hold the result of a study.")

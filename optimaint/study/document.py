@@ -173,7 +173,8 @@ class StudyFile:
         except InputError as error:
             raise self.fail(f"left unchanged, since it would not be valid.\n{error}") from None
         ending = next((end for end in ("\r\n", "\n", "\r") if end in self.original), "\n")
-        text = "\ufeff" * self.original.startswith("\ufeff") + text.replace("\n", ending)
+        mark = "\ufeff" if self.original.startswith("\ufeff") else ""
+        text = mark + text.replace("\n", ending)
         try:
             content = text.encode(self.encoding)
         except UnicodeError:

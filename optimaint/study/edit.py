@@ -16,11 +16,34 @@ from optimaint.study.document import StudyFile
 def update_study(
     path: Path | str, fit: Fit, *, component: str | None = None, replace_costs: bool = False
 ) -> list[str]:
-    """Set what `fit` gives in the study file at `path`, and return sentences on what changed.
+    """Write what a fit gives into a study file, which changes only if it stays valid.
 
-    `component` names the component for a fit of a hazard or of bands, if the fit does not.
-    Costs that were typed into the study stay, unless `replace_costs` is set.
-    The file changes only if the result is a valid study.
+    Parameters
+    ----------
+    path : str or Path
+        The study file. Its comments and its other settings stay.
+    fit : Fit
+        From one of the `fit_` functions.
+    component : str, optional
+        The component that a fit of a hazard or of bands is for, if the fit does not name it.
+    replace_costs : bool, default False
+        Write the log's costs over those that were typed into the study.
+
+    Returns
+    -------
+    list of str
+        Sentences on what changed, with the old and the new values.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> lives = "310,1 420,1 505,1 590,1 640,1 700,0 700,0".split()
+    >>> _ = Path("lives.csv").write_text("\\n".join(["hours,failed", *lives]))
+    >>> path = optimaint.init_study("fleet", "plant.toml")
+    >>> changes = optimaint.update_study(path, optimaint.fit_hazard("lives.csv"))
+    >>> round(optimaint.load_study(path).settings["components"][0]["life"]["scale"])
+    648
     """
     study = StudyFile(Path(path), replace_costs)
     before = deepcopy(study.values)
@@ -72,14 +95,8 @@ def _keep_uncertainty(
     stale = [place for place, entry in enumerate(old) if _holds(study, entry, written)]
     kept = []
     for joint in joints:
-        prefix = ""
-        if joint.component is not None:
-            place = study.written[joint.component][0]
-            if any((place, key) in study.kept for key in joint.keys):
-                continue
-            prefix = f"{study.key_of(place)}."
-        keys = [prefix + key for key in joint.keys]
-        if _holds(study, {"keys": keys}, written):  # the model may have left some out
+        keys = _full_keys(study, joint)
+        if keys and _holds(study, {"keys": keys}, written):  # the model may have left some out
             kept.append(_entry(joint, source, keys, [study.value(key) for key in keys]))
     for entry in kept:
         study.append("fitted", entry, "how sure the fit is; a new fit replaces it")
@@ -87,7 +104,17 @@ def _keep_uncertainty(
         study.drop("fitted", place)
     if kept:
         return ["How sure the fit is stands under [[fitted]], and results will allow for it."]
-    return ["Removed the [[fitted]] uncertainty of the old values."] * bool(stale)
+    return ["Removed the [[fitted]] uncertainty of the old values."] if stale else []
+
+
+def _full_keys(study: StudyFile, joint: Joint) -> list[str]:
+    """The keys of `joint` in the study, or none if the user's own value was kept for one."""
+    if joint.component is None:
+        return list(joint.keys)
+    place = study.written[joint.component][0]
+    if any((place, key) in study.kept for key in joint.keys):
+        return []
+    return [f"{study.key_of(place)}.{key}" for key in joint.keys]
 
 
 def _entry(joint: Joint, source: str, keys: list[str], values: list[Any]) -> dict[str, Any]:

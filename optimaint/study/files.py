@@ -15,6 +15,7 @@ from optimaint.results.records import Result
 from optimaint.results.storage import check_format, load_result
 from optimaint.study.catalogue import BUILT_IN, MODELS, model_class
 from optimaint.study.draft import Draft
+from optimaint.study.parameters import described
 from optimaint.study.spelling import read_float
 from optimaint.study.study import Study, check_model
 from optimaint.tables.text import plain, read_text
@@ -23,8 +24,32 @@ Source = str | Path | Study | Model[Any] | Result
 """A built-in name, a study file, a saved result or its folder, or one of these as an object."""
 
 
+@described
 def load_study(source: Source, settings: Mapping[str, Any] | None = None) -> Study:
-    """The study, with `settings` changed by dotted key, as in `{"costs.downtime": 60}`."""
+    """Open and check a study.
+
+    Parameters
+    ----------
+    source : str, Path, Study, Model or result
+        A built-in name, the path of a study file or of a saved result, or the object itself.
+    {settings}
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        If a setting is unknown or impossible. The message names it.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> study = optimaint.load_study("blade", {"costs.downtime": 60})
+    >>> study.settings["costs"]["downtime"]
+    60.0
+    """
     if isinstance(source, Study):
         return source.changed(settings) if settings else source
     draft = _draft(source)

@@ -15,11 +15,13 @@ from optimaint.protocol import Settings
 from optimaint.protocol.abilities import HasTemplate
 from optimaint.study.catalogue import BUILT_IN
 from optimaint.study.files import Source, load_study
+from optimaint.study.parameters import described
 from optimaint.study.study import Study
 
 _WIDTH = 100
 
 
+@described
 def init_study(
     study: Source,
     path: str | Path,
@@ -27,7 +29,29 @@ def init_study(
     settings: Mapping[str, Any] | None = None,
     force: bool = False,
 ) -> Path:
-    """Write `study` to a commented file. An existing one needs `force`."""
+    """Write a study to a file, with a comment on each setting.
+
+    Parameters
+    ----------
+    {study}
+    path : str or Path
+        The file to write.
+    {settings}
+    force : bool, default False
+        Replace the file if it exists.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> path = optimaint.init_study("hydro", "plant.toml", settings={"periods": 60})
+    >>> optimaint.load_study(path).settings["periods"]
+    60
+    """
     opened, path = load_study(study, settings), Path(path)
     if path.exists() and not force:
         raise InputError(f"{path} exists already. Choose another name, or add --force.")
@@ -94,33 +118,45 @@ def _comment(text: str) -> list[str]:
 def _group(
     kind: type[Settings], values: Mapping[str, Any], prefix: str, explained: bool = True
 ) -> Iterator[str]:
+    """The group's own lines, and then the groups within it that have headings."""
     # Below the top, a group that may be left out, such as a task or a law, goes on one line.
-    headed = [
-        key
+    headed = {
+        key: group
         for key, field in kind.model_fields.items()
-        if kind.subgroup(key) and (not prefix or isinstance(field.default, Settings | tuple))
-    ]
+        if (group := kind.subgroup(key))
+        and (not prefix or isinstance(field.default, Settings | tuple))
+    }
     for key in sorted(kind.model_fields, key="bounds".__eq__):
         value = values.get(key)
         if key in headed or (value in (None, {}) and not explained):
             continue
+        if explained and not prefix:
+            yield ""
         if explained:
-            yield from ("", *_comment(description(kind, key)))[bool(prefix) :]
-        if value in (None, {}):
-            yield f"# {key} ="
-        elif isinstance(value, list) and value and isinstance(value[0], list):
-            yield from (f"{key} = [", *(f"    {toml(row)}," for row in value), "]")
-        else:
-            yield f"{key} = {toml(value)}"
-    for key in headed:
-        if group := kind.subgroup(key):
-            value, name = values.get(key, []), f"{prefix}{key}"
-            yield from ("", *_comment(description(kind, key)))
-            if isinstance(value, dict):
-                yield from (f"[{name}]", *_group(group, value, f"{name}."))
-            elif not value:
-                header = f"[[{name}]]" if key in values else f"[{name}]"
-                yield from (f"# {header}", *(f"# {inner} =" for inner in group.model_fields))
-            for place, item in enumerate(value if isinstance(value, list) else ()):
-                yield from ("", f"[[{name}]]")[not place :]
-                yield from _group(group, item, f"{name}.", explained=not place)
+            yield from _comment(description(kind, key))
+        yield from _assignment(key, value)
+    for key, group in headed.items():
+        yield from ("", *_comment(description(kind, key)))
+        yield from _section(group, f"{prefix}{key}", values.get(key), is_list=key in values)
+
+
+def _assignment(key: str, value: Any) -> list[str]:
+    if value in (None, {}):
+        return [f"# {key} ="]
+    if isinstance(value, list) and value and isinstance(value[0], list):
+        return [f"{key} = [", *(f"    {toml(row)}," for row in value), "]"]
+    return [f"{key} = {toml(value)}"]
+
+
+def _section(group: type[Settings], name: str, value: Any, is_list: bool) -> Iterator[str]:
+    """A table, an outline in comments if there is none, or a table for each item of a list."""
+    if isinstance(value, dict):
+        yield from (f"[{name}]", *_group(group, value, f"{name}."))
+    elif not value:
+        yield f"# [[{name}]]" if is_list else f"# [{name}]"
+        yield from (f"# {key} =" for key in group.model_fields)
+    else:
+        first, *others = value
+        yield from (f"[[{name}]]", *_group(group, first, f"{name}."))
+        for item in others:
+            yield from ("", f"[[{name}]]", *_group(group, item, f"{name}.", explained=False))

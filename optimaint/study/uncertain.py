@@ -1,7 +1,7 @@
 """Reads a study's `[uncertain]` and `[[fitted]]`, and checks them against its settings."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -123,13 +123,7 @@ def _stated(kind: type[Settings], values: Any, key: str, ends: Mapping[str, Any]
     if isinstance(median, list) and len(median) == 1:  # one price, where there could be twelve
         return _stated(kind, values, f"{key}.1", ends)
     if type(median) not in (int, float):
-        hint = f" Name one item, as in {key}.1" * isinstance(median, list)
-        if isinstance(median, dict):
-            inner = [name for name, value in median.items() if type(value) in (int, float)]
-            hint = "".join(f" Name one of its numbers, as in {key}.{name}" for name in inner[:1])
-        raise InputError(f"{key}: is not a number.{hint}")
-    if missing := {"low", "high"} - ends.keys():
-        raise InputError(f"{key}: needs '{missing.pop()}' too.")
+        raise InputError(f"{key}: is not a number.{_number_within(key, median)}")
 
     def as_setting(value: Any) -> Any:
         """What the study makes of `value`, which may be a text such as "20 years"."""
@@ -142,6 +136,29 @@ def _stated(kind: type[Settings], values: Any, key: str, ends: Mapping[str, Any]
             return False
         return True
 
+    low, high = _ends(key, median, ends, as_setting)
+    signed = low < 0 or (low == 0 and allows(-(high or 1) / 2))
+    probability = not signed and high <= 1 and not allows(1.001)
+    scales = _scale(low, median, signed, probability), _scale(high, median, signed, probability)
+    allowed = (-math.inf if signed else 0, 1 if probability else math.inf)
+    whole = isinstance(median, int) and not allows(median + 0.5)
+    return Stated(key, median, (low, high), scales, allowed, whole)
+
+
+def _number_within(key: str, value: Any) -> str:
+    """A hint at a key within a list or a table that does name a number."""
+    if isinstance(value, list):
+        return f" Name one item, as in {key}.1"
+    items = value.items() if isinstance(value, dict) else ()
+    inner = [name for name, item in items if type(item) in (int, float)]
+    return f" Name one of its numbers, as in {key}.{inner[0]}" if inner else ""
+
+
+def _ends(
+    key: str, median: float, ends: Mapping[str, Any], as_setting: Callable[[Any], Any]
+) -> tuple[float, float]:
+    if missing := {"low", "high"} - ends.keys():
+        raise InputError(f"{key}: needs '{missing.pop()}' too.")
     try:
         low, high = as_setting(ends["low"]), as_setting(ends["high"])
     except InputError as error:
@@ -153,17 +170,13 @@ def _stated(kind: type[Settings], values: Any, key: str, ends: Mapping[str, Any]
             f"{key}: the setting ({median:g}) is the median, so it must lie between low "
             f"({low:g}) and high ({high:g})."
         )
-    signed = low < 0 or (low == 0 and allows(-(high or 1) / 2))
-    probability = not signed and high <= 1 and not allows(1.001)
+    return low, high
 
-    def scale(end: float) -> Scale:
-        if signed or 0 in (end, median) or (probability and 1 in (end, median)):
-            return "linear"
-        return "logit" if probability else "log"
 
-    allowed = (-math.inf if signed else 0, 1 if probability else math.inf)
-    whole = isinstance(median, int) and not allows(median + 0.5)
-    return Stated(key, median, (low, high), (scale(low), scale(high)), allowed, whole)
+def _scale(end: float, median: float, signed: bool, probability: bool) -> Scale:
+    if signed or 0 in (end, median) or (probability and 1 in (end, median)):
+        return "linear"
+    return "logit" if probability else "log"
 
 
 def _edited(entry: Fitted, values: Any) -> list[str]:

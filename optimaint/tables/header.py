@@ -257,6 +257,8 @@ def _share_of_units(row: Row) -> float:
 
 def _header(block: _Block, columns: list[int], grid: Grid) -> list[str]:
     """The names over a block. A first row that turns out to be the header is taken off it."""
+    if not block.rows:
+        return _names(block.heads[-1:], columns)
     width = Counter(len(row.cells) for row in block.rows[:200]).most_common(1)[0][0]
     if block.heads:
         heads = _above_facts(block.heads, width)

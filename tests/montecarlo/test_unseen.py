@@ -89,7 +89,9 @@ def test_a_saving_a_range_and_a_budget_have_that_room_too():
 
 
 def test_a_study_without_chance_has_no_width():
-    model = FleetModel({"components": [RARE | {"life": 150, "corrective": {}}], "horizon": 950})
+    model = FleetModel(
+        {"components": [RARE | {"life": 150, "corrective": {"cost": 1}}], "horizon": 950}
+    )
     result = optimaint.evaluate(model, samples=64)
     assert all(e.low == e.high for e in result.metrics.values()) and not result.warnings
 

@@ -203,7 +203,7 @@ class History:
                 self.orders.append((self.now + lead_time, spare.name))
 
     def supply(self):
-        """Rules 10 and 12, and the deliveries."""
+        """The deliveries, rule 10, and the charters."""
         for order in [order for order in self.orders if self.due(order[0])]:
             self.orders.remove(order)
             self.shelf[order[1]] += 1
@@ -212,6 +212,10 @@ class History:
                 windows.pop(0)
                 for job in self.jobs_needing(name):
                     job.working = False
+        self.move_charters()
+
+    def move_charters(self):
+        """Rule 12."""
         for name, (state, until) in self.charters.items():
             charter, hire, jobs = (
                 self.resources[name].charter,

@@ -16,6 +16,7 @@ from optimaint.base.errors import InputError
 from optimaint.base.text import number
 from optimaint.fits.condition.banding import band_of, check_edges, wear_of
 from optimaint.fits.condition.markov import Chain, Ints, fit_chain
+from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, rows_read
 from optimaint.records import roles
 from optimaint.records.maintenance.columns import Log, clock_of
@@ -36,6 +37,7 @@ LONGEST = 100
 _CONDITION = any_word("condition\\w* ci indicator band state zustand etat")
 
 
+@described
 def fit_bands(
     path: Path | str,
     *,
@@ -57,11 +59,37 @@ def fit_bands(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Fit:
-    """The probabilities of moving between `bands`, given by their lower edges, in one period.
+    """The probabilities of moving between bands of condition in one period.
 
-    `time`, `event`, `item` and `covariate` name columns. No move spans a renewal, and a band that
-    no move starts from is never left. Intervals of any length count by the power of the matrix.
-    For an indicator that falls with wear, give its reading `as_new`: the bands are of its fall.
+    No move spans a renewal, and a band that no move starts from is never left. Intervals of any
+    length count by the power of the matrix.
+
+    Parameters
+    ----------
+    {path}
+    bands : list of float, default (0, 35, 60, 85)
+        Their lower edges.
+    period_days : float, default 30
+        The length of one period.
+    covariate : str, optional
+        The column of the condition indicator.
+    {as_new, component, time, event, item, failure, suspension, events_file, time_unit}
+    {where, date_order, decimal, sheet, encoding}
+
+    Returns
+    -------
+    Fit
+        The transition matrix, with an interval for each entry.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> readings = {"A": [5, 20, 41, 55, 70], "B": [8, 15, 30, 44, 52]}
+    >>> rows = [f"{k},{30 * n},{x}" for k in readings for n, x in enumerate(readings[k])]
+    >>> _ = Path("visits.csv").write_text("\\n".join(["unit,age (days),condition", *rows]))
+    >>> optimaint.fit_bands("visits.csv", bands=[0, 35, 60]).data["transitions"][0]
+    [0.6, 0.4, 0.0]
     """
     edges = check_edges(bands)
     if not 0 < period_days < math.inf:

@@ -17,6 +17,7 @@ from optimaint.fits.cracks import passage
 from optimaint.fits.cracks.exponential import fit_exponential
 from optimaint.fits.cracks.paris import FEW, Growth
 from optimaint.fits.cracks.passage import Prediction
+from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, Fitted, estimates_table, intervals, rows_read
 from optimaint.records.inspection.cracks import CrackPath, Cracks, read_cracks
 from optimaint.tables.table import DataTable, read_table
@@ -41,6 +42,7 @@ class _NoFitError(Exception):
     """The measurements do not determine this law."""
 
 
+@described
 def fit_crack(
     path: Path | str,
     *,
@@ -60,22 +62,47 @@ def fit_crack(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Fit:
-    """Fit Paris' law and the exponential law, or one of them. `item`, `time`, `size` name columns.
+    """Crack growth and its scatter, from repeated measurements.
 
-    `initial_size` is the size of every crack at time 0, and `exponent` holds Paris' m. A blade
-    study needs `step`, the file's time in one of its steps; `stress` is the S·exp(γ) under which
-    the cracks grew. A monitoring study needs the unit of time, from the file or `time_unit`.
+    Parameters
+    ----------
+    {path}
+    law : {"paris", "exponential"}, optional
+        By default, both.
+    {item}
+    time : str, optional
+        The column of times or cycles.
+    size : str, optional
+        The column of crack sizes.
+    initial_size : float, optional
+        The size of every crack at time 0.
+    critical_size : float, optional
+        The size at which an item has failed.
+    exponent : float, optional
+        Hold Paris' m at this value.
+    step : float, optional
+        The file's time in one step of a blade study, which needs it.
+    stress : float, default 1
+        The S·exp(γ) under which the cracks grew.
+    {time_unit}
+    {where, date_order, decimal, sheet, encoding}
+
+    Returns
+    -------
+    Fit
+        Each law's parameters, and the predicted beside the observed times to a size.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> rates = {"A": 1.20, "B": 1.25, "C": 1.31}
+    >>> rows = [f"{k},{year},{rates[k] ** year:.2f}" for k in rates for year in range(1, 9)]
+    >>> _ = Path("cracks.csv").write_text("\\n".join(["specimen,years,size", *rows]))
+    >>> optimaint.fit_crack("cracks.csv", law="paris").headline
+    "Paris' law: da/dt = 0.225·(√a)^2.001."
     """
-    if law not in (None, "paris", "exponential"):
-        raise InputError(f"Set {option('law')} to paris or exponential, not '{law}'.")
-    positive = {"initial_size": initial_size, "critical_size": critical_size, "step": step}
-    for name, value in (positive | {"stress": stress}).items():
-        if value is not None and not 1e-15 < value < 1e15:
-            raise InputError(f"Set {option(name)} to a number above 0, not {value}.")
-    if exponent is not None and not 0 <= exponent <= 12:
-        raise InputError(f"Set {option('exponent')} to a number from 0 to 12.")
-    if initial_size and critical_size and initial_size >= critical_size:
-        raise InputError(f"Set {option('initial_size')} below {option('critical_size')}.")
+    _check_options(law, initial_size, critical_size, exponent, step, stress)
     table = read_table(
         path, where=where, date_order=date_order, decimal=decimal, sheet=sheet, encoding=encoding
     )
@@ -111,15 +138,38 @@ def fit_crack(
     )
 
 
+def _check_options(
+    law: str | None,
+    initial_size: float | None,
+    critical_size: float | None,
+    exponent: float | None,
+    step: float | None,
+    stress: float,
+) -> None:
+    if law not in (None, "paris", "exponential"):
+        raise InputError(f"Set {option('law')} to paris or exponential, not '{law}'.")
+    positive = {"initial_size": initial_size, "critical_size": critical_size, "step": step}
+    for name, value in (positive | {"stress": stress}).items():
+        if value is not None and not 1e-15 < value < 1e15:
+            raise InputError(f"Set {option(name)} to a number above 0, not {value}.")
+    if exponent is not None and not 0 <= exponent <= 12:
+        raise InputError(f"Set {option('exponent')} to a number from 0 to 12.")
+    if initial_size and critical_size and initial_size >= critical_size:
+        raise InputError(f"Set {option('initial_size')} below {option('critical_size')}.")
+
+
+def _from_its_start(path: CrackPath, initial: float | None) -> CrackPath:
+    """Without the sizes of 0, and from the `initial` size at time 0 if it was there by then."""
+    times, sizes = path.times[path.sizes > 0], path.sizes[path.sizes > 0]
+    if initial and path.times[0] > 0 and path.sizes[0] > 0:
+        times, sizes = np.append(0.0, times), np.append(initial, sizes)
+    return CrackPath(path.name, times, sizes)
+
+
 def _usable(table: DataTable, cracks: Cracks, initial: float | None) -> Cracks:
     """The paths from where a crack is there, if that leaves two measurements."""
-    paths = []
-    for path in cracks.paths:
-        times, sizes = path.times[path.sizes > 0], path.sizes[path.sizes > 0]
-        if initial and path.times[0] > 0 and path.sizes[0] > 0:
-            times, sizes = np.append(0.0, times), np.append(initial, sizes)
-        if len(times) > 1:
-            paths.append(CrackPath(path.name, times, sizes))
+    started = (_from_its_start(path, initial) for path in cracks.paths)
+    paths = [path for path in started if len(path.times) > 1]
     if not paths:
         raise table.fail(f"no crack is measured twice. Check {option('item')}.")
     if short := len(cracks.paths) - len(paths):

@@ -15,6 +15,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 from optimaint.base.errors import InputError
 from optimaint.base.text import literal, number
 from optimaint.fits.detection.response import fit_response, plain_ticks
+from optimaint.fits.parameters import described
 from optimaint.fits.result import (
     Z95,
     Fit,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@described
 def fit_pod(
     path: Path | str,
     *,
@@ -50,13 +52,45 @@ def fit_pod(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Fit:
-    """Fit a probit in ln size by maximum likelihood. `size`, `hit` and `attempts` name columns.
+    """The probability of detection: a probit in ln size, by maximum likelihood.
 
     α is the size found half of the time, and a90 the size found nine times in ten. Their
     intervals come from the profile likelihood; a90/95 is the one-sided 95% bound on a90.
 
-    Where the outcome is a `signal`, a flaw is found if that passes `decision_level`. A signal at
-    `noise_floor` or at `saturation` is known only to lie beyond it.
+    Parameters
+    ----------
+    {path}
+    size : str, optional
+        The column of flaw sizes.
+    hit : str or list of str, optional
+        The columns of outcomes.
+    attempts : str, optional
+        The column of attempts, if the hits are counts.
+    signal : str, optional
+        The column of signals, in place of hits.
+    decision_level : float, optional
+        The signal above which a flaw is found.
+    noise_floor : float, optional
+        A signal at this level is known only to lie below it.
+    saturation : float, optional
+        A signal at this level is known only to lie above it.
+    signal_scale : {"log", "linear"}, default "log"
+        The scale on which the signal is straight in ln size.
+    {where, decimal, sheet, encoding}
+
+    Returns
+    -------
+    Fit
+        The curve's parameters, a90 and a90/95, in the file's unit of size.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> trials = "1,2,20 2,9,20 3,15,20 5,19,20".split()
+    >>> _ = Path("trials.csv").write_text("\\n".join(["size,hits,attempts", *trials]))
+    >>> optimaint.fit_pod("trials.csv").headline
+    'Half of the flaws of size 2.081 are found, and 90% at 4.208 (a90/95 = 5.759).'
     """
     table = read_table(path, where=where, decimal=decimal, sheet=sheet, encoding=encoding)
     levels = [level for level in (noise_floor, decision_level, saturation) if level is not None]

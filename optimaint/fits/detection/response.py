@@ -175,7 +175,7 @@ def _describe(
         ],
         tables=[
             estimates_table("Lognormal probability of detection", shown),
-            estimates_table(f"The line of {'ln ' * log}signal against ln size", terms),
+            estimates_table(f"The line of {'ln ' if log else ''}signal against ln size", terms),
         ],
         data={
             "alpha": alpha.value,

@@ -12,6 +12,7 @@ from optimaint.base.errors import InputError, suggest
 from optimaint.fits.condition.banding import band_of, check_edges, wear_of
 from optimaint.fits.lives.components import fit_each
 from optimaint.fits.lives.summary import describe
+from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit
 from optimaint.laws import LAWS
 from optimaint.records.maintenance.observations import Options
@@ -20,6 +21,7 @@ from optimaint.tables.table import DataTable, Floats
 from optimaint.tables.words import option
 
 
+@described
 def fit_hazard(
     path: Path | str,
     *,
@@ -57,11 +59,43 @@ def fit_hazard(
 ) -> Fit:
     """Fit a life law by maximum likelihood, with any censoring, late entry and covariates.
 
-    `law` is weibull, exponential, lognormal, gamma, gompertz, or best by AICc. `each_component`
-    fits all the components of a log, each on its own. With `bands`, a lone covariate is replaced by
-    the lower edge of its band, as a study with bands sees it; `as_new` is as for `fit_bands`. The
-    other options say how to read the file: see the command's help. An empty list of `covariates`
-    means none. `data` is in the file's unit of time, and the settings are in each model's.
+    Parameters
+    ----------
+    {path}
+    law : str, default "weibull"
+        Or "exponential", "lognormal", "gamma", "gompertz", or "best" by AICc.
+    each_component : bool, default False
+        Fit all the components of a log, each on its own.
+    {component, component_column, time, event, item}
+    entry : str, optional
+        The column of the ages at which observation starts.
+    last_sound : str, optional
+        The column of the ages at which failed items were last seen sound.
+    {installed, end, count, duration, cost}
+    {failure, suspension, ignore, since, until, layout, events_file}
+    covariates : str or list of str, optional
+        Their columns, or an empty list for none. By default, the measurements in the file.
+    covariate_timing : {"start", "end"}, default "start"
+        The end of an interval whose reading counts for it.
+    bands : list of float, optional
+        Lower edges. A lone covariate is replaced by its band's, as a study with bands sees it.
+    {as_new, time_unit}
+    {where, date_order, decimal, sheet, encoding}
+
+    Returns
+    -------
+    Fit
+        Its `data` is in the file's unit of time, and its `settings` are in each model's.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> lives = "310,1 420,1 505,1 590,1 640,1 700,0 700,0".split()
+    >>> _ = Path("lives.csv").write_text("\\n".join(["hours,failed", *lives]))
+    >>> fit = optimaint.fit_hazard("lives.csv")
+    >>> fit.headline
+    'Weibull shape 3.565 and scale 648.1 hours, from 5 failures.'
     """
     given = locals()
     options = Options(**{field.name: given[field.name] for field in fields(Options)})

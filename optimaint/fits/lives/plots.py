@@ -72,7 +72,7 @@ def draw_probability(spells: Exposure, fits: list[LifeFit], unit: str, figure: F
     low, high = np.nanmin(seen[np.isfinite(seen)]) - 0.6, np.nanmax(seen[np.isfinite(seen)]) + 0.6
     _mark_percents(axes, height, low, high)
     axes.set(xscale="log", ylim=(low, high), title="Probability plot")
-    axes.set_xlabel(f"age ({literal(unit)}){' at the mean covariates' * bool(len(mean))}")
+    axes.set_xlabel(f"age ({literal(unit)}){' at the mean covariates' if len(mean) else ''}")
     survivors = f", of those that reach {steps.origin:.3g}" if steps.origin else ""
     axes.set_ylabel(f"failed{survivors}")
     span = ages[-1] / ages[0]

@@ -18,6 +18,7 @@ from optimaint.fits.lives.empirical import misfit
 from optimaint.fits.lives.likelihood import LifeFit, NoMaximumError, fit_law
 from optimaint.fits.lives.mean_count import MeanCount, mean_count
 from optimaint.fits.lives.trend import trend_json
+from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, estimates_table, intervals, rows_read
 from optimaint.records.maintenance.observations import Exposure, Options, Recurrences
 from optimaint.records.maintenance.reader import read_record
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@described
 def fit_repairs(
     path: Path | str,
     *,
@@ -54,9 +56,29 @@ def fit_repairs(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Fit:
-    """The mean cumulative function, trend tests and the power-law process of repaired items.
+    """The trend in the failures of items that are repaired, and not renewed.
 
-    The options say how to read the file, as for `fit_hazard`. `data` is in the file's unit of time.
+    Parameters
+    ----------
+    {path, component, component_column, time, event, item}
+    {installed, end, count, duration, cost}
+    {failure, suspension, ignore, since, until, layout, events_file, time_unit}
+    {where, date_order, decimal, sheet, encoding}
+
+    Returns
+    -------
+    Fit
+        The mean cumulative function, trend tests and the power-law process, in the file's unit.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> from pathlib import Path
+    >>> days = "03-09 06-20 08-14 09-30 10-28 11-19 12-08 12-22".split()
+    >>> rows = [f"P-1,2024-{day},failure" for day in days]
+    >>> _ = Path("log.csv").write_text("\\n".join(["asset,date,event", *rows]))
+    >>> optimaint.fit_repairs("log.csv", since="2024-01-01", until="2024-12-31").headline
+    'Power law with shape 2.214 and scale 142.7 days, from 8 failures. There is a trend: ...'
     """
     given = locals()
     chosen = {field.name: given[field.name] for field in fields(Options) if field.name in given}

@@ -40,7 +40,7 @@ def describe(
     figures["probability"] = partial(draw_probability, spells, list(fits.values()), clock.unit)
     return Fit(
         headline=(
-            f"{in_words(fit, clock.unit)}{' at covariates of 0' * bool(gammas)}, "
+            f"{in_words(fit, clock.unit)}{' at covariates of 0' if gammas else ''}, "
             f"from {count(round(fit.failures), 'failure')}."
         ),
         lines=record.table.summary(),
@@ -91,7 +91,10 @@ def in_words(fit: LifeFit, unit: str) -> str:
     law = fit.law
     unit = unit if law.time_power > 0 else f"per {singular(unit)}"
     values = sorted(law.parameters.items(), key=lambda item: item[0] != "shape")
-    words = (f"{key} {number(v)}{f' {unit}' * (key == law.time_parameter)}" for key, v in values)
+    words = (
+        f"{key} {number(value)} {unit}" if key == law.time_parameter else f"{key} {number(value)}"
+        for key, value in values
+    )
     return f"{law.name.capitalize()} {' and '.join(words)}"
 
 

@@ -67,7 +67,7 @@ def _fit(record: Observations, law: str) -> LifeFit:
     size = len(names) + COORDINATES[law].size
     if failures < size:
         skipped = "".join(f" {warning}" for warning in table.account.warnings())
-        way_out = f" Choose fewer covariates with {option('covariate')}." * bool(names)
+        way_out = f" Choose fewer covariates with {option('covariate')}." if names else ""
         if failures and not names:
             way_out = f" For a rough rate, set {option('law')} to exponential."
         raise table.fail(

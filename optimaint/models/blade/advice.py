@@ -1,6 +1,7 @@
 """What a policy does about the crack that was measured today."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import Field
@@ -24,38 +25,32 @@ class BladeState(Settings):
     """Steps until a replacement that is already booked."""
 
 
+@dataclass(frozen=True)
+class _Action:
+    """What is done now. `due` is in steps until a replacement, if one is booked."""
+
+    name: str
+    headline: str
+    due: int | None
+    reasons: tuple[str, ...] = ()
+
+
 def advise(settings: BladeSettings, policy: Mapping[str, float], state: BladeState) -> Exhibit:
-    interval, threshold = int(policy["T_r"]), policy["L_p"]
-    failed = state.crack > settings.growth.critical_size
-    replace = state.crack > threshold or state.booked_in == 0
-    left = 0.0 if replace else state.crack * settings.repair_factor
+    interval, threshold, time = int(policy["T_r"]), policy["L_p"], settings.in_words
+    if state.crack > threshold or state.booked_in == 0:
+        action = _replacement(settings, state)
+        size = state.crack  # which runs on, if the advice is not taken
+    else:
+        size = state.crack * settings.repair_factor
+        action = _repair(settings, policy, state, left=size)
     side = "above" if state.crack > threshold else "not above"
     lines = [f"The crack, {state.crack:g}, is {side} the replacement threshold of {threshold:g}."]
-    due, time = state.booked_in, settings.in_words
-
-    if replace:
-        action = "corrective" if failed else "preventive"
-        due = settings.lead_time if due is None else min(due, settings.lead_time)
-        headline = f"Stop the turbine and replace the blade ({action}), in {time(due)}."
-    elif state.crack == 0:
-        action, headline = "none", "Do nothing now: there is no crack."
-    else:
-        action, headline = "repair", f"Repair the crack, which leaves {number(left)}."
-        if settings.predictive and left and due is None:
-            planned = residual_life_at(settings, left, policy.get("q"))
-            side = "under" if planned < interval else "not under"
-            lines.append(
-                f"The policy plans on {planned:.0f} more steps of life, which is {side} the "
-                f"routine interval of {interval}."
-            )
-            if planned < interval:
-                due = max(int(planned), settings.lead_time, 1)
-                headline += f" Book a replacement for {time(due)} from now."
-    if due and any(settings.weather_window.mean_wait):
+    lines += action.reasons
+    if action.due and any(settings.weather_window.mean_wait):
         lines.append("The wait for weather comes on top of the lead time.")
 
     life = None
-    if size := 0.0 if failed else left or state.crack * replace:
+    if size and state.crack <= settings.growth.critical_size:
         mean, low, high = (residual_life_at(settings, size, q) for q in (None, 0.025, 0.975))
         life = {"mean": mean, "low": low, "high": high}
         lines.append(
@@ -67,11 +62,41 @@ def advise(settings: BladeSettings, policy: Mapping[str, float], state: BladeSta
     sooner = f", or sooner if the monitor's estimate passes {number(alarm)}" if alarm else ""
     lines.append(f"The next routine inspection is in {time(next_visit)}{sooner}.")
     data = {
-        "action": action,
+        "action": action.name,
         "crack": state.crack,
         "threshold": threshold,
-        "replacement_in": due,
+        "replacement_in": action.due,
         "residual_life": life,
         "next_visit": next_visit,
     }
-    return Exhibit(headline, lines, data=data)
+    return Exhibit(action.headline, lines, data=data)
+
+
+def _replacement(settings: BladeSettings, state: BladeState) -> _Action:
+    name = "corrective" if state.crack > settings.growth.critical_size else "preventive"
+    due = settings.lead_time
+    if state.booked_in is not None:
+        due = min(state.booked_in, due)
+    headline = f"Stop the turbine and replace the blade ({name}), in {settings.in_words(due)}."
+    return _Action(name, headline, due)
+
+
+def _repair(
+    settings: BladeSettings, policy: Mapping[str, float], state: BladeState, left: float
+) -> _Action:
+    """A repair that leaves a crack of size `left`, and a booking if that will not last."""
+    if state.crack == 0:
+        return _Action("none", "Do nothing now: there is no crack.", state.booked_in)
+    headline, due = f"Repair the crack, which leaves {number(left)}.", state.booked_in
+    if not (settings.predictive and left and due is None):
+        return _Action("repair", headline, due)
+    interval, planned = int(policy["T_r"]), residual_life_at(settings, left, policy.get("q"))
+    if planned < interval:
+        due = max(int(planned), settings.lead_time, 1)
+        headline += f" Book a replacement for {settings.in_words(due)} from now."
+    side = "under" if planned < interval else "not under"
+    reason = (
+        f"The policy plans on {planned:.0f} more steps of life, which is {side} the "
+        f"routine interval of {interval}."
+    )
+    return _Action("repair", headline, due, (reason,))

@@ -171,7 +171,7 @@ class BladeModel(AssumingModel[BladeSettings]):
             screening=max(16, samples // 128),
             front=max(32, samples // 32),
             population=32,
-            generations=20 + 4 * (self.settings.booking == "quantile"),
+            generations=24 if self.settings.booking == "quantile" else 20,
         )
 
     def check(self, policy: Mapping[str, float]) -> None:

@@ -56,7 +56,8 @@ def from_hazard(fit: Fit) -> Proposal:
             "A hydro study takes the covariate at the lower edge of its band. "
             f"To fit it the same way, set {option('bands')}."
         )
-    keys = ["scale"] + ["shape"] * (data["law"] == "weibull") + ["coefficient"] * len(gammas)
+    keys = ["scale", "shape"] if data["law"] == "weibull" else ["scale"]
+    keys += ["coefficient"] * len(gammas)
     settings, joints = timing | _component(found.name, part), [joint(found.life, keys, 0)]
     return Proposal(settings, assumes=fit.assumes, remarks=remarks, joints=joints)
 

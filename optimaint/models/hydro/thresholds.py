@@ -41,7 +41,7 @@ def decisions(settings: HydroSettings) -> list[Decision]:
         low, high = (float(f"1e{power}") for power in (least - 2, most + 2))
         reach = (float(f"1e{least - 8}"), float(f"1e{most + 8}"))
         for name, kind in zip(pair, ("preventive", "opportunistic"), strict=True):
-            label = f"{kind} threshold" + f" of {component.name}" * seasonal
+            label = f"{kind} threshold of {component.name}" if seasonal else f"{kind} threshold"
             found[name] = Decision(name, low, high, label=label, unit=unit, log=True, reach=reach)
     for month in np.unique(settings.months()) if seasonal else ():
         name, label = FACTORS[month], f"factor for {MONTHS[month]}"

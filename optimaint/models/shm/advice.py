@@ -9,9 +9,9 @@ from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Exhibit
 from optimaint.base.text import number
 from optimaint.models.shm.exact import posterior_repairs
-from optimaint.models.shm.quadrature import structures
+from optimaint.models.shm.quadrature import Structures, structures
 from optimaint.models.shm.schedule import FLAG, PLANNED, POSTERIOR, Campaign, Schedule
-from optimaint.models.shm.settings import MonitoringSettings
+from optimaint.models.shm.settings import Method, MonitoringSettings
 from optimaint.protocol import Array, Settings
 from optimaint.protocol.settings import NonNegative, OneOrList
 
@@ -31,26 +31,11 @@ def advise(settings: MonitoringSettings, plan: Schedule, state: MonitoringState)
     now = _today(settings, plan, state)
     past = [campaign for campaign in plan.campaigns if campaign.time <= now + _SAME_TIME]
     upcoming = plan.campaigns[len(past) :]
-    start, repair, seen = 0.0, False, list[tuple[Campaign, bool]]()
-    for campaign, flagged, repaired in _replay(settings, plan, past, state.flags):
-        seen += [(campaign, flagged)] * (campaign.action != PLANNED)
-        repair = repaired and campaign.time >= now - _SAME_TIME
-        if repaired and not repair:
-            start, seen = campaign.time, []
-
+    start, seen, repair = _since_the_last_repair(_replay(settings, plan, past, state.flags), now)
     until = upcoming[0].time if upcoming else settings.life
-    looks = [(c.time - start, settings.monitors()[c.method]) for c, _ in seen]
+    looks = [(campaign.time - start, settings.monitors()[campaign.method]) for campaign, _ in seen]
     nodes = structures(settings, [now - start, until - start], [now - start], looks)
-    weight = nodes.weight * (nodes.failure_age > now - start)
-    for (age, method), (_, flagged) in zip(looks, seen, strict=True):
-        chance = nodes.flag_chance(age, method)
-        weight = weight * (chance if flagged else 1 - chance)
-    if not weight.sum() > 1e-15:
-        raise InputError(
-            "flags: the study gives these outcomes, on a standing structure, next to no chance. "
-            "Check them, and the study's detection and deterioration."
-        )
-    weight /= weight.sum()
+    weight = _posterior(nodes, now - start, looks, [flagged for _, flagged in seen])
     damage = float(weight[nodes.damage_age <= now - start].sum())
     risk = float(weight[nodes.failure_age <= until - start].sum())
     life = _spread(nodes.failure_age - (now - start), weight)
@@ -116,6 +101,36 @@ def _replay(
         if repair:
             origin, history = place, 1
         yield campaign, flagged, repair
+
+
+def _since_the_last_repair(
+    outcomes: Iterator[tuple[Campaign, bool, bool]], now: float
+) -> tuple[float, list[tuple[Campaign, bool]], bool]:
+    """When the structure was last new, each look since with its flag, and if a repair is due."""
+    start, seen, repair = 0.0, list[tuple[Campaign, bool]](), False
+    for campaign, flagged, repaired in outcomes:
+        if campaign.action != PLANNED:
+            seen.append((campaign, flagged))
+        repair = repaired and campaign.time >= now - _SAME_TIME
+        if repaired and not repair:
+            start, seen = campaign.time, []
+    return start, seen, repair
+
+
+def _posterior(
+    nodes: Structures, age: float, looks: list[tuple[float, Method]], flags: list[bool]
+) -> Array:
+    """The weight of each structure, given that it stands at `age` and gave these flags."""
+    weight = nodes.weight * (nodes.failure_age > age)
+    for (when, method), flagged in zip(looks, flags, strict=True):
+        chance = nodes.flag_chance(when, method)
+        weight = weight * (chance if flagged else 1 - chance)
+    if not weight.sum() > 1e-15:
+        raise InputError(
+            "flags: the study gives these outcomes, on a standing structure, next to no chance. "
+            "Check them, and the study's detection and deterioration."
+        )
+    return weight / weight.sum()
 
 
 def _spread(values: Array, weight: Array) -> dict[str, float]:

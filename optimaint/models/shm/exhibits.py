@@ -1,5 +1,6 @@
 """The decision tree and the profiles over time, in words, tables and figures."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -56,17 +57,9 @@ def profile(settings: MonitoringSettings, plan: Schedule) -> Exhibit:
 
 def decision_tree(settings: MonitoringSettings, time: float | None, method: Method) -> Exhibit:
     """Without a `time`: where monitoring gives the lowest cost."""
-    times = np.linspace(0, settings.life, _STEPS + 1)[1:-1].round(9).tolist()
-    summaries = [grow(settings, t, method).summary() for t in times]
-    joints = [joint_probabilities(settings, t, method) for t in times]
-    over_time: dict[str, Any] = {key: [s[key] for s in summaries] for key in summaries[0]}
-    over_time["time"] = times
-    over_time["joint"] = {name: [joint[name][0] for joint in joints] for name in joints[0]}
-    over_time["joint_by_bounds"] = {
-        name: [joint[name][1] for joint in joints] for name in joints[0]
-    }
+    over_time = _over_time(settings, method)
     if time is None:
-        time = times[int(np.argmin(over_time["monitored"]))]
+        time = over_time["time"][int(np.argmin(over_time["monitored"]))]
     tree, joint = grow(settings, time, method), joint_probabilities(settings, time, method)
     if tree.standing < 1e-12:
         raise InputError(f"t1: by year {time:g}, the structure has surely failed. Look earlier.")
@@ -89,23 +82,7 @@ def decision_tree(settings: MonitoringSettings, time: float | None, method: Meth
         f"The saving against doing nothing is {cost(summary['saving'])}.",
         f"With no maintenance, failure costs {cost(yearly)} in yearly steps (equation 18).",
     ]
-    tables = [
-        Table(
-            f"Branches, for a structure that stands at year {time:g}",
-            ("Branch", "Seen", "Action", "Outcome", "Probability", "Cost", "Chosen"),
-            [(*list(b.values())[:-1], "yes" * b["chosen"]) for b in branches],
-        ),
-        Table(
-            "True and false indications",
-            ("Indication", "Probability"),
-            [(name.replace("_", " "), value) for name, value in indications.items()],
-        ),
-        Table(
-            "Joint probabilities",
-            ("Event", "Exact", "Mean of the bounds (equation 12)", "Error"),
-            [(name, exact, bounds, bounds - exact) for name, (exact, bounds) in joint.items()],
-        ),
-    ]
+    tables = _tree_tables(time, branches, indications, joint)
     data = {
         "time": time,
         **summary,
@@ -123,6 +100,45 @@ def decision_tree(settings: MonitoringSettings, time: float | None, method: Meth
         "detection": partial(figures.draw_detection, settings),
     }
     return Exhibit(headline, lines, tables, data, drawings)
+
+
+def _over_time(settings: MonitoringSettings, method: Method) -> dict[str, Any]:
+    """The tree's summary and joint probabilities, for a campaign at each time of the life."""
+    times = np.linspace(0, settings.life, _STEPS + 1)[1:-1].round(9).tolist()
+    summaries = [grow(settings, t, method).summary() for t in times]
+    joints = [joint_probabilities(settings, t, method) for t in times]
+    over_time: dict[str, Any] = {key: [s[key] for s in summaries] for key in summaries[0]}
+    over_time["time"] = times
+    over_time["joint"] = {name: [joint[name][0] for joint in joints] for name in joints[0]}
+    over_time["joint_by_bounds"] = {
+        name: [joint[name][1] for joint in joints] for name in joints[0]
+    }
+    return over_time
+
+
+def _tree_tables(
+    time: float,
+    branches: list[dict[str, Any]],
+    indications: Mapping[str, float | None],
+    joint: Mapping[str, tuple[float, float]],
+) -> list[Table]:
+    return [
+        Table(
+            f"Branches, for a structure that stands at year {time:g}",
+            ("Branch", "Seen", "Action", "Outcome", "Probability", "Cost", "Chosen"),
+            [(*list(b.values())[:-1], "yes" if b["chosen"] else "") for b in branches],
+        ),
+        Table(
+            "True and false indications",
+            ("Indication", "Probability"),
+            [(name.replace("_", " "), value) for name, value in indications.items()],
+        ),
+        Table(
+            "Joint probabilities",
+            ("Event", "Exact", "Mean of the bounds (equation 12)", "Error"),
+            [(name, exact, bounds, bounds - exact) for name, (exact, bounds) in joint.items()],
+        ),
+    ]
 
 
 def _branches(tree: Tree) -> list[dict[str, Any]]:

@@ -10,10 +10,13 @@ from scipy import special
 
 from optimaint.base.text import literal, number
 from optimaint.models.shm.settings import MonitoringSettings
-from optimaint.models.shm.tree import LEAVES, Tree
+from optimaint.models.shm.tree import LEAVES, Choice, Tree
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+Spot = tuple[float, float]
 
 
 def draw_profile(data: Mapping[str, Any], campaigns: Sequence[float], figure: Figure) -> None:
@@ -75,39 +78,44 @@ def draw_tree(tree: Tree, currency: str, figure: Figure) -> None:
         ),
         fontsize=10,
     )
-
-    def branch(start: tuple[float, float], end: tuple[float, float], text: str, bold: bool) -> None:
-        colour, bend = "tab:blue" if bold else "tab:gray", start[0] + 0.15
-        axes.plot(
-            [start[0], bend, end[0]], [start[1], end[1], end[1]], color=colour, lw=1 + 1.5 * bold
-        )
-        axes.text(bend + 0.04, end[1] - 0.12, text, fontsize=9, va="bottom")
-
-    def node(at: tuple[float, float], marker: str, cost: float) -> None:
-        axes.plot(*at, marker, color="white", markeredgecolor="black", markersize=10, zorder=3)
-        axes.text(at[0] - 0.09, at[1] + 0.17, number(cost), fontsize=9, ha="right", va="top")
-
     root, look = (0.0, 7.0), (1.15, 11.5)
     monitors = tree.monitored < min(tree.blind.costs)
     axes.plot(*root, "s", color="white", markeredgecolor="black", markersize=10, zorder=3)
-    branch(root, (2.5, 2.5), "M0: do not monitor", not monitors)
-    branch(root, look, "M1: monitor", monitors)
-    node(look, "o", tree.monitored)
+    _branch(axes, root, (2.5, 2.5), "M0: do not monitor", bold=not monitors)
+    _branch(axes, root, look, "M1: monitor", bold=monitors)
+    _node(axes, look, "o", tree.monitored)
     for place, choice in enumerate((tree.blind, *tree.outcomes)):
         here = (2.5, 6 * place + 2.5)
         if place:
             seen = ("De0: no flag", "De1: flag")[place - 1]
-            branch(look, here, f"{seen}, {choice.probability:.3g}", False)
-        node(here, "s", min(choice.costs))
-        for action, leaves in enumerate(choice.leaves):
-            chance = (3.75, 6 * place + 3 * action + 1.0)
-            branch(here, chance, ("R0: do nothing", "R1: repair")[action], action == choice.repairs)
-            node(chance, "o", choice.costs[action])
-            for offset, (name, leaf) in enumerate(zip(LEAVES, leaves, strict=True)):
-                row = 6 * place + 3 * action + offset
-                branch(chance, (5.5, row), name, False)
-                for x, text in ((5.8, f"B{row + 1}"), (6.6, f"{leaf.probability:.3g}")):
-                    axes.text(x, row, text, fontsize=9, ha="right", va="center")
-                axes.text(7.3, row, number(leaf.cost), fontsize=9, ha="right", va="center")
+            _branch(axes, look, here, f"{seen}, {choice.probability:.3g}")
+        _draw_choice(axes, choice, here, first_row=6 * place)
     for x, text in ((6.6, "Probability"), (7.3, "Cost")):
         axes.text(x, -0.9, text, fontsize=9, ha="right", va="center", weight="bold")
+
+
+def _draw_choice(axes: Axes, choice: Choice, here: Spot, first_row: int) -> None:
+    """A decision to repair or not, and the three leaves of each."""
+    _node(axes, here, "s", min(choice.costs))
+    for action, leaves in enumerate(choice.leaves):
+        top = first_row + 3 * action
+        chance, name = (3.75, top + 1.0), ("R0: do nothing", "R1: repair")[action]
+        _branch(axes, here, chance, name, bold=action == choice.repairs)
+        _node(axes, chance, "o", choice.costs[action])
+        for row, (outcome, leaf) in enumerate(zip(LEAVES, leaves, strict=True), top):
+            _branch(axes, chance, (5.5, row), outcome)
+            cells = {5.8: f"B{row + 1}", 6.6: f"{leaf.probability:.3g}", 7.3: number(leaf.cost)}
+            for x, text in cells.items():
+                axes.text(x, row, text, fontsize=9, ha="right", va="center")
+
+
+def _branch(axes: Axes, start: Spot, end: Spot, text: str, bold: bool = False) -> None:
+    colour, width = ("tab:blue", 2.5) if bold else ("tab:gray", 1.0)
+    bend = start[0] + 0.15
+    axes.plot([start[0], bend, end[0]], [start[1], end[1], end[1]], color=colour, lw=width)
+    axes.text(bend + 0.04, end[1] - 0.12, text, fontsize=9, va="bottom")
+
+
+def _node(axes: Axes, at: Spot, marker: str, cost: float) -> None:
+    axes.plot(*at, marker, color="white", markeredgecolor="black", markersize=10, zorder=3)
+    axes.text(at[0] - 0.09, at[1] + 0.17, number(cost), fontsize=9, ha="right", va="top")

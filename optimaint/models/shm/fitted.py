@@ -36,11 +36,11 @@ def from_crack(fit: Fit) -> Proposal | None:
             for moment in ("mean", "sd")
         }
     converted = not math.isclose(days, DAYS["years"])
-    remarks = ["For a monitoring study, λ and t0 are converted to years."] * converted
+    remarks = ["For a monitoring study, λ and t0 are converted to years."] if converted else []
     places = dict(enumerate(("scale.mean", "scale.sd", "onset.sd", "onset.mean")))
     keys, covariance = known_part(found["spread"], places)
     keys = [f"deterioration.{key}" for key in keys]
-    joints = [Joint(keys, ["log"] * len(keys), covariance, found["spread"].freedom)] * bool(keys)
+    joints = [Joint(keys, ["log"] * len(keys), covariance, found["spread"].freedom)] if keys else []
     return Proposal({"deterioration": settings}, remarks=remarks, joints=joints)
 
 

@@ -31,7 +31,7 @@ def read_flows(table: DataTable, columns: list[Column], missing: str | None) -> 
     """The values, one row of the array for each column, with NaN for the codes of 'no value'."""
     flows = np.array([table.numbers(column, strict=False) for column in columns])
     if missing is not None:
-        if not (code := readings(missing.strip())):
+        if not (code := readings(str(missing).strip())):
             raise InputError(f"Set {option('missing')} to a number, not '{missing}'.")
         flows[flows == next(iter(code.values()))] = np.nan
     flows[np.abs(flows) >= 1e15] = np.nan  # the fill values of gridded data

@@ -25,7 +25,8 @@ def overview(point: Evaluation) -> Table:
     cost = point.study.metrics[0]
     if measure(point.study).factor != 1 or point.uncertainty:
         label = _OWN if point.uncertainty else "as computed"
-        label += ", noise only" * bool(point.uncertainty and point.run.samples)
+        if point.uncertainty and point.run.samples:
+            label += ", noise only"
         rows.append((f"{cost.label}, {label}", *as_computed(point.metrics["cost"]), cost.unit))
     else:
         rows[:1] = [(cost.label, *as_computed(point.metrics["cost"]), cost.unit)]
@@ -93,7 +94,9 @@ def _listing(point: Evaluation, shown: Sequence[Quantity]) -> list[tuple[str, ..
 def _span(point: Evaluation, shown: Measure, value: Interval) -> str:
     """Among ranges, an interval that leaves out the inputs' doubt must say so."""
     span = shown.span(value)
-    return span + ", noise only" * bool(span and point.uncertainty and not isinstance(value, Range))
+    if span and point.uncertainty and not isinstance(value, Range):
+        return f"{span}, noise only"
+    return span
 
 
 def _causes(point: Evaluation, causes: Sequence[Quantity]) -> Table:
@@ -133,7 +136,9 @@ def _grid_table(point: Evaluation, title: str, grid: Grid) -> Table:
         names.sort(key=lambda row: -sizes.get(row, 0))
     figures = [value for cells in grid.values() for _, value in _labelled(point, cells)]
     ranged = any(isinstance(value, Range) for value in figures)
-    title = with_intervals(title, figures) + f", {_OWN}" * bool(point.uncertainty and not ranged)
+    title = with_intervals(title, figures)
+    if point.uncertainty and not ranged:
+        title += f", {_OWN}"
     header, columns = [""], [names]
     for column, cells in grid.items():
         common = _common_measure(point, column, cells)

@@ -61,7 +61,8 @@ def side_by_side(study: StudyRecord, names: Sequence[str], *chosen: Choices) -> 
         cells = [_spoken(value, quantity.unit) for value in values]
         if len(set(cells)) == 1 < len(set(values)):  # rounding would hide the difference
             cells = [f"{number(float(v or 0), 6)} {quantity.unit}".strip() for v in values]
-        rows.append([quantity.label + f" ({name})" * (labels[quantity.label] > 1), *cells])
+        label = f"{quantity.label} ({name})" if labels[quantity.label] > 1 else quantity.label
+        rows.append([label, *cells])
     return rows
 
 

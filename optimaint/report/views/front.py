@@ -98,7 +98,7 @@ def _first_step(result: Front, place: int) -> str:
 
 def _at_own_values(result: Front) -> str:
     """The steps are not averaged over the uncertain inputs, as the leading figures are."""
-    return ", at the study's own values" * bool(result.front[0].uncertainty)
+    return ", at the study's own values" if result.front[0].uncertainty else ""
 
 
 def _prices(result: Front, stops: list[int]) -> Table:
@@ -148,7 +148,8 @@ def _cost(result: Front, place: int) -> str:
 
 
 def _cost_heading(result: Front) -> str:
-    return measure(result.study).caption + ", 95% range" * bool(result.front[0].uncertainty)
+    caption = measure(result.study).caption
+    return f"{caption}, 95% range" if result.front[0].uncertainty else caption
 
 
 def _policies(result: Front, stops: list[int]) -> Table:

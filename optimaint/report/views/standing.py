@@ -6,7 +6,7 @@ from optimaint.base.text import counted, listed, sentences
 from optimaint.report.views.brief import KeyFigure
 from optimaint.results.measures import Interval, Measure, measure, percent, width
 from optimaint.results.names import setting_name
-from optimaint.results.records import Estimate, Evaluation, Result, Saving, Search
+from optimaint.results.records import Estimate, Evaluation, Range, Result, Saving, Search
 
 _SETTLED = 0.02  # of the cost: with less regret, better data would hardly change the decision
 _DOUBTFUL = 0.1  # of the cost: the width of a range that matters to a budget
@@ -87,39 +87,43 @@ def _chance(saving: Saving) -> str:
 
 def findings(point: Evaluation) -> list[str]:
     """Today's practice, and what the doubt about the inputs means for the decision."""
-    lines = []
-    if _is_current(point):
-        lines.append("This is the current policy.")
-    elif point.current:
-        kept = set(sentences(point.policy))
-        today = " ".join(text for text in sentences(point.current.policy) if text not in kept)
-        if 0 < len(today) <= _LONGEST_QUOTED:  # else the table of changes says it better
-            lines.append(f"Today, instead: {today}")
-    elif point.run_to_failure:
-        idle = set(sentences(point.run_to_failure.policy))
-        if idle & set(sentences(point.policy)):
-            lines.append("Running to failure is priced with the rest of this policy as it is.")
+    lines = _beside_today(point)
     if (doubt := point.uncertainty) is None:
         return [*lines, taken_as_exact(point)]
-    cost, size = measure(point.study), abs(doubt.cost.mean)
-    if doubt.regret is not None and size:
-        regret = max(0.0, doubt.regret)
-        most = f"{cost.with_unit(cost.about(regret, 2))}, or {percent(regret / size)} of the cost"
-        worth = f"could save at most {most}" if regret else "would save too little to measure"
-        if regret > _SETTLED * size:
-            lines.append(f"The decision is open to doubt: better data {worth}.")
-        elif doubt.cost.high - doubt.cost.low > _DOUBTFUL * size:
-            lines.append(f"The budget is uncertain, the decision is not: better data {worth}.")
-        else:
-            lines.append(f"The budget and the decision are both firm: better data {worth}.")
+    if doubt.regret is not None and doubt.cost.mean:
+        lines.append(_worth_of_data(measure(point.study), doubt.cost, max(0.0, doubt.regret)))
     drivers = [(setting_name(point.study.settings, d.key), d.share) for d in doubt.drivers[:3]]
     if named := [f"{name} ({percent(share)})" for name, share in drivers if share >= 0.05]:
         lines.append(f"The doubt about the cost comes from {listed(named)}.")
     return lines
 
 
+def _beside_today(point: Evaluation) -> list[str]:
+    if _is_current(point):
+        return ["This is the current policy."]
+    own = set(sentences(point.policy))
+    if point.current:
+        today = " ".join(text for text in sentences(point.current.policy) if text not in own)
+        if 0 < len(today) <= _LONGEST_QUOTED:  # else the table of changes says it better
+            return [f"Today, instead: {today}"]
+    elif point.run_to_failure and own & set(sentences(point.run_to_failure.policy)):
+        return ["Running to failure is priced with the rest of this policy as it is."]
+    return []
+
+
+def _worth_of_data(cost: Measure, spread: Range, regret: float) -> str:
+    size = abs(spread.mean)
+    most = f"{cost.with_unit(cost.about(regret, 2))}, or {percent(regret / size)} of the cost"
+    worth = f"could save at most {most}" if regret else "would save too little to measure"
+    if regret > _SETTLED * size:
+        return f"The decision is open to doubt: better data {worth}."
+    if spread.high - spread.low > _DOUBTFUL * size:
+        return f"The budget is uncertain, the decision is not: better data {worth}."
+    return f"The budget and the decision are both firm: better data {worth}."
+
+
 def taken_as_exact(result: Result) -> str:
-    noise = ", so the intervals cover only the simulation's noise" * bool(result.run.samples)
+    noise = ", so the intervals cover only the simulation's noise" if result.run.samples else ""
     return f"The inputs were taken as exact{noise}."
 
 
@@ -128,7 +132,7 @@ def main_risk(point: Evaluation) -> str:
     cost, doubt = measure(point.study), point.uncertainty
     saving = doubt.saving if doubt and not _is_current(point) else None
     if saving and saving.mean > 0 and saving.probability < _CONFIDENT:
-        loss = f", by up to {cost.with_unit(cost.about(-saving.low, 2))}" * (saving.low < 0)
+        loss = f", by up to {cost.with_unit(cost.about(-saving.low, 2))}" if saving.low < 0 else ""
         chance = percent(1 - saving.probability)
         return f"It is {chance} likely that this policy costs more than today's{loss}."
     if lost := _reliability_lost(point):
@@ -166,7 +170,7 @@ def _reliability_lost(point: Evaluation) -> str:
     before, after = shown.mean(old, 3), shown.mean(new, 3)
     if not worse or before == after:
         return ""
-    own = ", at the study's own values" * bool(point.uncertainty)
+    own = ", at the study's own values" if point.uncertainty else ""
     return (
         f"This policy is less reliable than today's. {shown.label}: {shown.with_unit(after)}, "
         f"against {before} today{own}."

@@ -29,50 +29,73 @@ def finish(
     """Finalists that follow from the policy `row`: single steps, all together, and single again.
 
     If the last steps change an option, the other decisions are tuned to it once more. A few
-    decisions, or a brief plan, get the first steps alone.
+    decisions, or a brief search, get the first steps alone.
     """
-    penalty = Penalty(board)
-    stepper = Stepper(board, encoding, quota.seed)
-    whole = [decision.integer for decision in encoding.model.space]
-    has_options = encoding.has_options
+    finisher = _Finisher(board, quota, encoding)
     is_thorough = encoding.is_large and not quota.brief
-    radii = _OPTION_RADII if has_options and not quota.brief else _RADII
-    for place, radius in enumerate(radii):
-        samples = quota.screening_at(is_thorough * has_options * place / len(radii))
-        row = stepper.step(row, penalty.merit, radius, samples)
-    last_samples = quota.screening * (3 if has_options else 1)  # options are often close rivals
-    found, tuned, prices = [row[None]], list[Encoding](), []
+    row = finisher.first_steps(row, is_thorough)
+    found, tuned = [row[None]], list[Encoding]()
     for stage in _STAGES if is_thorough else ():
         if any(len(earlier.members(row[None])) for earlier in tuned):
             break
         tuned.append(ordered := encoding.with_options_of(row))
         if ordered.free:
-            start = ordered.locate(row[None])[0]
-            centre, riskier = refine(board, quota, ordered, start, penalty, part(progress, *stage))
-            # The centre may lie on a limit, and the winner must clear it.
-            shifts = (0, *_ACROSS_A_LIMIT) if board.limits else (0,)
-            found.append(ordered.decode(centre + np.outer(shifts, riskier)))
+            found.append(finisher.all_together(ordered, row, part(progress, *stage)))
             row = found[-1][0]
-        for radius in _OPTION_RADII[1:3] if has_options else ():  # only to tune the rival options
-            stepper.step(row, penalty.merit, radius, 2 * quota.screening)
-        for _ in range(_LAST_STEPS):
-            before, row = (
-                row,
-                stepper.step(row, penalty.merit, _LAST_RADIUS, last_samples, _REPEATS),
-            )
-            if np.array_equal(before[whole], row[whole], equal_nan=True):
-                break
+        row = finisher.last_steps(row)
         found.append(row[None])
-        # Another option may break a limit, and yet be cheaper once the rest has made up for it.
-        # The prices swing with the options, so their mean is the better guide.
-        prices.append(penalty.prices)
-        for radius in _OPTION_RADII[1:] if has_options and board.limits else ():
-            row = stepper.step(
-                row, partial(priced, np.mean(prices, axis=0)), radius, quota.screening
-            )
+        row = finisher.options_past_limits(row)
     finalists = distinct(np.concatenate(found))
     board.score(finalists, quota.screening_at(1))
     return finalists
+
+
+class _Finisher:
+    """The moves of `finish`, which share their steps and what they learn of the limits' prices."""
+
+    def __init__(self, board: Scoreboard, quota: Quota, encoding: Encoding) -> None:
+        self.board, self.quota, self.encoding = board, quota, encoding
+        self.penalty = Penalty(board)
+        self.step = Stepper(board, encoding, quota.seed).step
+        self.prices: list[Array] = []
+
+    def first_steps(self, row: Array, is_thorough: bool) -> Array:
+        has_options, quota = self.encoding.has_options, self.quota
+        radii = _OPTION_RADII if has_options and not quota.brief else _RADII
+        for place, radius in enumerate(radii):
+            done = place / len(radii) if is_thorough and has_options else 0
+            row = self.step(row, self.penalty.merit, radius, quota.screening_at(done))
+        return row
+
+    def all_together(self, ordered: Encoding, row: Array, progress: Progress) -> Array:
+        """The refined policy, and then its neighbours to either side of the limits."""
+        start = ordered.locate(row[None])[0]
+        centre, riskier = refine(self.board, self.quota, ordered, start, self.penalty, progress)
+        # The centre may lie on a limit, and the winner must clear it.
+        shifts = (0, *_ACROSS_A_LIMIT) if self.board.limits else (0,)
+        return ordered.decode(centre + np.outer(shifts, riskier))
+
+    def last_steps(self, row: Array) -> Array:
+        samples = self.quota.screening
+        if self.encoding.has_options:
+            for radius in _OPTION_RADII[1:3]:  # only to tune the rival options
+                self.step(row, self.penalty.merit, radius, 2 * samples)
+            samples *= 3  # options are often close rivals
+        whole = [decision.integer for decision in self.encoding.model.space]
+        for _ in range(_LAST_STEPS):
+            before, row = row, self.step(row, self.penalty.merit, _LAST_RADIUS, samples, _REPEATS)
+            if np.array_equal(before[whole], row[whole], equal_nan=True):
+                break
+        return row
+
+    def options_past_limits(self, row: Array) -> Array:
+        """Another option may break a limit, and yet be cheaper once the rest has made up for it."""
+        if self.encoding.has_options and self.board.limits:
+            self.prices.append(self.penalty.prices)
+            merit = partial(priced, np.mean(self.prices, axis=0))  # they swing with the options
+            for radius in _OPTION_RADII[1:]:
+                row = self.step(row, merit, radius, self.quota.screening)
+        return row
 
 
 def polished(board: Scoreboard, quota: Quota, encoding: Encoding, row: Array) -> Array:

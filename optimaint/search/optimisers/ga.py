@@ -84,50 +84,73 @@ def evolve(
 ) -> Array:
     """Finalists within the bounds of `model`. The policies in `leads` are tried first."""
     starts = np.concatenate([leads, own_starts(model)])
-    runs = []
-    for family in abilities.families(model):
-        encoding = Encoding(model, family)
-        size = min(quota.population, _PER_DECISION * len(encoding.free))
-        count = math.ceil(quota.generations * min(1, (1 + len(encoding.free)) / 4))
-        generations = _generations(board, quota, encoding, starts, size, count)
-        runs.append(_Run(encoding, generations, starts[:0]))
-
-    def advance(some: list[_Run], count: int, stage: Progress) -> None:
-        for place, run in enumerate(some):
-            for generation, rows in enumerate(islice(run.generations, count), 1):
-                run.rows = rows
-                board.note_leader(np.concatenate([run.rows for run in runs]))
-                stage((place + generation / count) / len(some))
-
+    contest = _Contest(board, quota)
+    runs = [contest.enter(Encoding(model, family), starts) for family in abilities.families(model)]
     bred = 0.2 if any(run.encoding.is_large for run in runs) else 0.8  # of the progress
     first = 1 if quota.brief else max(1, quota.generations // 4)
-    advance(runs, first, part(progress, 0, 0.1))
-    hopeful = _best_first(board, quota, runs)[
-        : 1 if quota.brief else max(_FAMILIES, len(runs) // 4)
-    ]
-    advance(hopeful, quota.generations - first, part(progress, 0.1, bred))
+    going_on = 1 if quota.brief else max(_FAMILIES, len(runs) // 4)
+
+    contest.advance(runs, first, part(progress, 0, 0.1))
+    hopeful = _best_first(board, quota, runs)[:going_on]
+    contest.advance(hopeful, quota.generations - first, part(progress, 0.1, bred))
     hopeful = _best_first(board, quota, hopeful)[:_FAMILIES]
-    for place, run in enumerate(hopeful):
-        stage = part(part(progress, bred, 1), place / len(hopeful), (place + 1) / len(hopeful))
-        if run.encoding.is_large or run.encoding.has_options:
-            kept = board.ranked(run.rows)[: 1 if run.encoding.is_large else None]
-            run.rows = np.concatenate([kept, finish(board, quota, run.encoding, kept[0], stage)])
-            board.note_leader(np.concatenate([run.rows for run in runs]))
+    contest.finish(hopeful, part(progress, bred, 1))
 
     # A population settles in one valley, and early noise may have picked the wrong one.
     home = _best_first(board, quota, hopeful)[0].encoding
-    for centre in () if quota.brief else _rival_valleys(board, home):
-        nearby, count = home.around(centre, _VALLEY), quota.generations // 2
-        generations = _generations(board, quota, nearby, starts[:0], _PER_DECISION, count)
-        runs.append(_Run(nearby, generations, starts[:0]))
-        hopeful.append(runs[-1])
-        advance(runs[-1:], count, quiet)
+    if not quota.brief:
+        hopeful += [contest.try_valley(home, centre) for centre in _rival_valleys(board, home)]
     progress(1)
     finalists = np.concatenate([run.rows for run in hopeful])
     if not home.free or quota.brief:
         return finalists
     leader = board.ranked(home.members(finalists))[0]
     return np.concatenate([finalists, polished(board, quota, home, leader)])
+
+
+class _Contest:
+    """Every run of one search. Whenever one of them moves, the board notes the leader of all."""
+
+    def __init__(self, board: Scoreboard, quota: Quota) -> None:
+        self.board, self.quota = board, quota
+        self.runs: list[_Run] = []
+
+    def enter(self, encoding: Encoding, starts: Array) -> _Run:
+        """A run whose population and generations suit its number of decisions."""
+        size = min(self.quota.population, _PER_DECISION * len(encoding.free))
+        count = math.ceil(self.quota.generations * min(1, (1 + len(encoding.free)) / 4))
+        return self._add(encoding, starts, size, count)
+
+    def try_valley(self, home: Encoding, centre: Array) -> _Run:
+        """A small, whole run near `centre`."""
+        count, no_starts = self.quota.generations // 2, np.empty((0, len(home.model.space)))
+        run = self._add(home.around(centre, _VALLEY), no_starts, _PER_DECISION, count)
+        self.advance([run], count, quiet)
+        return run
+
+    def advance(self, runs: list[_Run], count: int, progress: Progress) -> None:
+        for place, run in enumerate(runs):
+            for generation, rows in enumerate(islice(run.generations, count), 1):
+                self._move(run, rows)
+                progress((place + generation / count) / len(runs))
+
+    def finish(self, runs: list[_Run], progress: Progress) -> None:
+        """Take the runs further that a GA alone leaves short: many decisions, or options."""
+        for place, run in enumerate(runs):
+            if run.encoding.is_large or run.encoding.has_options:
+                stage = part(progress, place / len(runs), (place + 1) / len(runs))
+                kept = self.board.ranked(run.rows)[: 1 if run.encoding.is_large else None]
+                more = finish(self.board, self.quota, run.encoding, kept[0], stage)
+                self._move(run, np.concatenate([kept, more]))
+
+    def _add(self, encoding: Encoding, starts: Array, size: int, count: int) -> _Run:
+        generations = _generations(self.board, self.quota, encoding, starts, size, count)
+        self.runs.append(_Run(encoding, generations, starts[:0]))
+        return self.runs[-1]
+
+    def _move(self, run: _Run, rows: Array) -> None:
+        run.rows = rows
+        self.board.note_leader(np.concatenate([each.rows for each in self.runs]))
 
 
 def _best_first(board: Scoreboard, quota: Quota, runs: list[_Run]) -> list[_Run]:

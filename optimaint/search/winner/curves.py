@@ -115,6 +115,11 @@ def _walk(decision: Decision, start: Point, side: int, is_exact: bool) -> _Walk:
             break
     if outside is None:
         return inside.value
+    return (yield from _edge(decision, start, inside, outside, is_exact))
+
+
+def _edge(decision: Decision, start: Point, inside: Point, outside: Point, is_exact: bool) -> _Walk:
+    """Closes in on the last value that is near the best, from a point on either side of it."""
     # Simulated points that lie close together differ by little but noise.
     smooth = not (is_exact or decision.integer or math.isnan(outside.extra))
     for _ in range(1 if smooth else _MOST_REFINEMENTS):

@@ -67,10 +67,15 @@ def _write(
     dated = {"as_of": today.isoformat()} if today else {}
     settings["start"] = {"source": source, **dated, "rows": to_rows(rows)}
     when = f"on {today}, where plans now start" if today else "at its last readings"
-    notes.insert(0, f"The log gives the ages of {counted(len(listed), 'part')} {when}.")
+    given = f"The log gives the ages of {counted(len(listed), 'part')} {when}."
+    return [given, *notes, *_doubts(listed, [part for record in logged for part in record.parts])]
+
+
+def _doubts(listed: list[Listed], parts: list[Present]) -> list[str]:
+    notes: list[str] = []
     if down := [f"{row.component} of {row.unit}" for row in listed if row.state == FAILED]:
         notes.append(Doubt(f"Taken to be failed, since the repair has not ended: {some(down)}."))
-    if unknown := sum(not part.is_known for record in logged for part in record.parts):
+    if unknown := sum(not part.is_known for part in parts):
         notes.append(
             Doubt(
                 f"The log shows no renewal of {counted(unknown, 'part')}, whose age is taken to be "

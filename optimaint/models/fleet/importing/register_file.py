@@ -30,7 +30,7 @@ from optimaint.models.fleet.settings.times import HOURS, Distribution, unit_name
 from optimaint.tables.words import any_word, fold, option, options_as_settings, quote, some
 
 if TYPE_CHECKING:
-    from optimaint.records.register import Register
+    from optimaint.records.register.reader import Register
 
 _FAILED = any_word("failed failure broken down defekt ausgefallen en_panne")
 _DEFECT = any_word("defect defective defect_found degraded damaged alarm")
@@ -86,7 +86,8 @@ def _read(
     values: dict[str, Any], start: Start, path: Path, today: str
 ) -> tuple[dict[str, Any], Register, list[int]]:
     """With the register as it was read, and the row of each part."""
-    from optimaint.records.register import read_register, register_frame  # slow to import
+    from optimaint.records.register.frame import register_frame  # slow to import
+    from optimaint.records.register.reader import read_register
     from optimaint.tables.table import read_table
 
     # The register may be what gives the units, so only what a row depends on is checked here.

@@ -46,7 +46,9 @@ def draw_timeline(
             axes.plot(due[rows], rows, marker, color=colour, label=action)
     labels = []
     for row, (job, group) in enumerate(zip(leads, shown, strict=True)):
-        note = "up to " * (min(other.risk for other in group) < job.risk) + chance(job.risk)
+        note = chance(job.risk)
+        if any(other.risk < job.risk for other in group):
+            note = f"up to {note}"
         note = note if job.due_in else "overdue" if job.overdue else "now"
         axes.annotate(note, (due[row], row), (7, 0), textcoords="offset points", va="center")
         labels.append(

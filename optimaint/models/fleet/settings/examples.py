@@ -35,8 +35,10 @@ def made_up(settings: FleetSettings) -> list[str]:
         else:
             own = {kind: task.cost for kind, task in component.tasks.items()}
             unpriced = all(own.get(kind) == task.cost for kind, task in tasks)
-            lives += [component.name] * (component.life == example.life)
-        costs += [component.name] * unpriced
+            if component.life == example.life:
+                lives.append(component.name)
+        if unpriced:
+            costs.append(component.name)
     return [
         f"The {what} of {some(names)} {verb} the same as in the made-up example that `init` writes."
         for what, verb, names in (("life", "is", lives), ("costs", "are", costs))

@@ -95,7 +95,7 @@ class Distribution(Settings):
         given = list(self.model_dump(exclude_none=True, exclude={"law"}))
         if set(given) != set(wanted):
             got = listed(given) or "neither"
-            hint = ". Give mean = 1/rate" * (self.law == "exponential" and "rate" in given)
+            hint = ". Give mean = 1/rate" if self.law == "exponential" and "rate" in given else ""
             raise ValueError(f"the {self.law} law takes {listed(wanted)} (got {got}){hint}")
         if not 0 < self.as_law().mean_life() < 1e30:
             raise ValueError(f"this {self.law} law is too extreme: its mean is 0 or beyond 1e30")

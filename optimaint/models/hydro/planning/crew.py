@@ -62,7 +62,7 @@ def tables(settings: HydroSettings, policy: Mapping[str, float]) -> list[Table]:
     kinds = list(_TITLES)[: len(settings.components)]  # a lone part has no other's outage to join
     return [
         Table(
-            _TITLES[kind] + " (at the usual inflow)" * (settings.policy == "inflow"),
+            _TITLES[kind] + (" (at the usual inflow)" if settings.policy == "inflow" else ""),
             ("Component", "Condition band", *columns),
             [
                 (row["component"], band, *(_cell(row, age) for age in row[kind][: len(columns)]))

@@ -1,6 +1,6 @@
 """Ten years of 80 turbines beside WOMBAT's own Dinwoodie case, on one core and in its weather.
 
-    python -m benchmarks.wombat_peer PYTHON [--quick]
+    python -m benchmarks.peers.wombat_peer PYTHON [--quick]
 
 PYTHON is the interpreter of an environment that has WOMBAT. This compares speed only: as shipped,
 that case lets failed turbines produce and takes no time to travel, so its results differ from ours.

@@ -1,6 +1,6 @@
 """The fleet model beside RePyability, on the same systems and on one core.
 
-    python -m benchmarks.repyability_peer [--quick]
+    python -m benchmarks.peers.repyability_peer [--quick]
 
 Both first have to agree on cost and availability. RePyability gets its fastest way to simulate:
 its compiled engine where that takes the system, no curve over time, no control variate, and the

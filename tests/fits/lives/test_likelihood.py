@@ -6,7 +6,7 @@ import pytest
 from optimaint.fits.lives.empirical import misfit, nonparametric
 from optimaint.fits.lives.likelihood import NoMaximumError, fit_law
 from optimaint.laws import LAWS, Exponential, Gamma, Gompertz, Lognormal, Weibull
-from tests.fits.samples import censored, exposure, mixed
+from tests.fits.lives.samples import censored, exposure, mixed
 
 # lifelines 0.30's fit_interval_censoring on mixed(), with entry and weights. Gamma and Gompertz are
 # its ParametricUnivariateFitter with those cumulative hazards.

@@ -3,7 +3,7 @@ import pytest
 
 from optimaint.fits.lives.mean_count import mean_count
 from optimaint.fits.lives.trend import laplace, trend_json
-from tests.fits.samples import recurrences
+from tests.fits.lives.samples import recurrences
 
 
 def test_laplace_by_hand():

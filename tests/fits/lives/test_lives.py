@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from optimaint import InputError, fit_hazard
 from optimaint.laws import Exponential, Gamma, Gompertz, Lognormal, Weibull
-from tests.fits.samples import censored
+from tests.fits.lives.samples import censored
 
 
 @pytest.fixture

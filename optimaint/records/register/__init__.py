@@ -1,0 +1,1 @@
+"""Asset registers: the parts in service, with their ages and states."""
