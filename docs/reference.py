@@ -12,6 +12,12 @@ from optimaint.study.changes import plain
 from optimaint.study.template import description, toml
 
 PAGE = Path(__file__).with_name("study-files.md")
+_PAGES = {
+    "fleet": "fleet.md",
+    "blade": "papers.md#blade",
+    "shm": "papers.md#monitoring",
+    "hydro": "papers.md#hydro",
+}
 _LONGEST_DEFAULT = 44
 _INTRODUCTION = """# Study files
 
@@ -42,7 +48,7 @@ y2 = 0.08
 | `name` | The title in reports. By default, the file's name |
 | `[current]` | The decisions of the policy that you follow today. Results then give the saving against it. It may have its own `policy`, `predictive`, `booking` or `repair`, and keeps its form when `--set` changes those |
 | `[limits]` | `at_most = {METRIC = VALUE}` and `at_least = {...}`: what a recommended policy must meet. `--max` and `--min` go before them |
-| `[uncertain]`, `[[fitted]]` | [How far the settings may be off](uncertainty.md) |
+| `[uncertain]`, `[[fitted]]` | [How far the settings may be off](method.md#uncertain-inputs) |
 
 A path in the file starts from the file's folder, and one in `--set` from the working folder. Any common
 encoding and line end is read. A list of tables, such as `[[components]]`, replaces the whole default list.
@@ -81,7 +87,7 @@ def page() -> str:
     lines = [_INTRODUCTION]
     for name in sorted(MODELS, key="fleet".__ne__):
         kind = MODELS[name].settings_type
-        lines += [f"## {name}", "", f"{kind.__doc__} [The model]({name}.md)", ""]
+        lines += [f"## {name}", "", f"{kind.__doc__} [The model]({_PAGES[name]})", ""]
         lines += ["| Key | Default | Meaning |", "|---|---|---|"]
         lines += [*rows(kind, own_defaults(kind)), ""]
     return "\n".join(lines)

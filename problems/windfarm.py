@@ -2,7 +2,7 @@
 
     python problems/windfarm.py [WEATHER]
 
-WEATHER is an hourly record of wind and waves; docs/windfarm.md says where to get the one behind
+WEATHER is an hourly record of wind and waves; docs/fleet.md says where to get the one behind
 results/. Without one, the synthetic stand-in is used, and is named.
 """
 

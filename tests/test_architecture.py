@@ -1,5 +1,6 @@
 import ast
 import re
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -28,6 +29,19 @@ MAY_IMPORT = {
     "report": {"protocol", "montecarlo", "results", "study"},
     "cli": {"results", "study", "analyses", "report", "fits"},
 }
+FLEET_MAY_IMPORT = {
+    "settings": set(),
+    "importing": {"settings"},
+    "sizing": {"settings"},
+    "policy": {"settings", "sizing"},
+    "simulation.state": set(),
+    "simulation.rules": {"simulation.state"},
+    "simulation": {"settings", "sizing", "policy", "simulation.state", "simulation.rules"},
+    "exact": {"settings", "policy"},
+    "describing": {"settings", "sizing", "policy"},
+    "planning": {"settings", "policy", "simulation", "simulation.state", "exact", "describing"},
+}
+TOPS = ("optimaint", "tests", "docs", "benchmarks", "problems", "results")
 
 
 def module_name(path):
@@ -59,6 +73,11 @@ def layer(module):
     return ".".join(module.split(".")[: 2 if module.startswith(MODELS) else 1])
 
 
+def fleet_folder(module):
+    within = [name for name in FLEET_MAY_IMPORT if f"{module}.".startswith(f"models.fleet.{name}.")]
+    return max(within, key=len, default=None)
+
+
 def circle(graph):
     try:
         TopologicalSorter(graph).prepare()
@@ -83,6 +102,32 @@ def test_imports_run_one_way(name):
     trees = [tree for module, tree in SOURCES.items() if layer(module) == name]
     used = {layer(module) for tree in trees for module in imported_modules(tree)}
     assert trees and used <= MAY_IMPORT[name] | FOR_ALL | {name}
+
+
+@pytest.mark.parametrize("name", FLEET_MAY_IMPORT)
+def test_the_fleets_folders_import_one_way(name):
+    trees = [tree for module, tree in SOURCES.items() if fleet_folder(module) == name]
+    used = {fleet_folder(module) for tree in trees for module in imported_modules(tree)}
+    assert trees and used <= FLEET_MAY_IMPORT[name] | {name, None}
+
+
+def test_no_folder_holds_more_files_than_a_reader_can_take_in():
+    files = [path for top in TOPS for path in (PACKAGE.parent / top).rglob("*") if path.is_file()]
+    counts = Counter(path.parent for path in files if not path.name.startswith((".", "__")))
+    crowded = {folder.name for folder, count in counts.items() if count > 16}
+    assert crowded - {"__pycache__"} <= {"maintenance"}
+
+
+def test_the_manual_names_files_and_functions_that_exist():
+    manual = (PACKAGE.parent / "docs" / "architecture.md").read_text(encoding="utf-8")
+    files = [path for top in TOPS for path in (PACKAGE.parent / top).rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`((?:[:,] `\w+`)*)", manual)
+    assert len(named) > 30
+    for name, functions in named:
+        texts = [p.read_text("utf-8") for p in files if p.as_posix().endswith(f"/{name}")]
+        assert texts, name
+        for function in re.findall(r"\w+", functions):
+            assert any(re.search(rf"(def|class) {function}\b", t) for t in texts), function
 
 
 def test_every_folder_is_a_known_layer():

@@ -25,7 +25,8 @@ def parameters(called):
 @pytest.mark.parametrize("name", CALLED)
 def test_each_parameter_is_described_once(name):
     called = getattr(optimaint, name)
-    section = re.search(r"^Parameters\n-+\n(.*?)\n\n", inspect.getdoc(called), re.S | re.M)[1]
+    text = inspect.getdoc(called.__init__ if name.endswith("Problem") else called)
+    section = re.search(r"^Parameters\n-+\n(.*?)(\n\n|\Z)", text, re.S | re.M)[1]
     entries = re.findall(r"^([\w, ]+) : .+\n    \S", section, re.M)
     assert sorted(", ".join(entries).split(", ")) == sorted(parameters(called))
 

@@ -17,8 +17,7 @@ from optimaint.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 FILES = ROOT / "problems" / "tutorial"
-TEXT = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-FLEET = (ROOT / "docs" / "tutorial-fleet.md").read_text(encoding="utf-8")
+_, FLEET, TEXT = (ROOT / "docs" / "tutorials.md").read_text(encoding="utf-8").split("\n## ")
 
 
 def follow(text, most):

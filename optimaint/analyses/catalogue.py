@@ -1,17 +1,10 @@
 """The catalogue's models as pymoo problems, each under its own name."""
 
 from optimaint.analyses.problems import StudyProblem
-from optimaint.study.parameters import described
 
 
-@described
 class BladeProblem(StudyProblem):
     """The blade as a `StudyProblem`; by default the paper's.
-
-    Parameters
-    ----------
-    {study, settings, pareto, against, at_most, at_least}
-    {samples, seed, jobs, exact, common_random_numbers}
 
     Examples
     --------
@@ -24,14 +17,8 @@ class BladeProblem(StudyProblem):
     model_name = "blade"
 
 
-@described
 class MonitoringProblem(StudyProblem):
     """The monitoring schedule as a `StudyProblem`; by default the paper's Case I.
-
-    Parameters
-    ----------
-    {study, settings, pareto, against, at_most, at_least}
-    {samples, seed, jobs, exact, common_random_numbers}
 
     Examples
     --------
@@ -44,14 +31,8 @@ class MonitoringProblem(StudyProblem):
     model_name = "shm"
 
 
-@described
 class HydroProblem(StudyProblem):
     """The hydro unit as a `StudyProblem`; by default the paper's, on the stand-in inflow.
-
-    Parameters
-    ----------
-    {study, settings, pareto, against, at_most, at_least}
-    {samples, seed, jobs, exact, common_random_numbers}
 
     Examples
     --------
@@ -64,14 +45,8 @@ class HydroProblem(StudyProblem):
     model_name = "hydro"
 
 
-@described
 class FleetProblem(StudyProblem):
     """Any equipment as a `StudyProblem`; by default the built-in study `fleet`.
-
-    Parameters
-    ----------
-    {study, settings, pareto, against, at_most, at_least}
-    {samples, seed, jobs, exact, common_random_numbers}
 
     Examples
     --------

@@ -54,12 +54,13 @@ def optimize(
     ----------
     {study}
     method : {"ga", "grid"}, default "ga"
-        The genetic algorithm, or a grid.
+        The genetic algorithm, or a grid. Only the grid takes `grid_levels`.
     {at_most, at_least, grid_levels}
     bound : bool, default False
         Also give the cost of the best policy of any form. Only small hydro units have one.
     robust : bool, default False
         Average the cost over the uncertain inputs, and hold the limits in 90% of their worlds.
+        The study must have some, from a fit or under `[uncertain]`.
     {settings, seed, samples, precision, exact, common_random_numbers}
     {jobs, scheduler, checkpoint, progress}
 

@@ -63,13 +63,16 @@ def advise(
 ) -> Exhibit:
     """What to do today, and why. For a fleet: which work is due, and when.
 
+    The options of the simulation count only if there is no policy yet, and one is searched for.
+
     Parameters
     ----------
     {study}
     state : mapping, optional
         How things stand. A blade takes `crack`, `since_routine` and `booked_in`; a monitored
-        structure `flags` and `year`; a hydro unit `ages`, `readings` and `month`. A fleet starts
-        from the study's `[start]`, and takes `today`, or the `age` of each component.
+        structure `flags` and `year`. A hydro unit needs `ages`, `month`, and `readings` or `bands`,
+        and takes `failed` and `inflow`. A fleet starts from the study's `[start]`; with no register
+        it takes `today` and `age`, which is one for all parts, or one for each, unit by unit.
     {decision}
     {settings, seed, samples, precision, exact, common_random_numbers}
     {jobs, scheduler, checkpoint, progress}

@@ -14,17 +14,11 @@ from optimaint.study.files import Source
 from optimaint.study.parameters import described
 
 
-@described
 class StudyProblem(SearchProblem):
     """Any study as a problem for any pymoo algorithm. All generations meet the same scenarios.
 
     Each variable runs from 0 to 1, and every point stands for a valid policy: `decision(x)` gives
     it. `result.F` flatters the winner, so pass its decision to `evaluate`.
-
-    Parameters
-    ----------
-    {study, settings, pareto, against, at_most, at_least}
-    {samples, seed, jobs, exact, common_random_numbers}
 
     Examples
     --------
@@ -39,6 +33,7 @@ class StudyProblem(SearchProblem):
 
     model_name: ClassVar[str | None] = None
 
+    @described
     def __init__(
         self,
         study: Source | None = None,
@@ -54,6 +49,22 @@ class StudyProblem(SearchProblem):
         exact: bool = False,
         common_random_numbers: bool = True,
     ) -> None:
+        """Variables run from 0 to 1. `decision(x)` gives the policy, for `evaluate`.
+
+        Parameters
+        ----------
+        study : str, Path, Study, Model or result, optional
+            As for `optimize`. A problem that is named for a model takes only that model's.
+        {settings}
+        pareto : bool, default False
+            Add a second objective to the cost: a metric, negated if more of it is better.
+        against : str, optional
+            That metric, which implies `pareto`. By default it is the model's second one.
+        {at_most, at_least}
+        samples : int, optional
+            Replications for each policy. By default the model chooses.
+        {seed, jobs, exact, common_random_numbers}
+        """
         if (study := study or self.model_name) is None:
             raise InputError("StudyProblem needs a study or a model.")
         run = Run(

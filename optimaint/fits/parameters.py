@@ -4,8 +4,8 @@ from optimaint.base.docstrings import describing
 
 described = describing("""
     path : str or Path
-        CSV, TSV, text columns or a workbook. Columns are found by their headings. An option that
-        names one gives its heading or its number from 1, or "none" if no column plays that part.
+        CSV, TSV, text columns, JSON or a workbook. Columns are found by their headings. An option
+        that names one gives its heading, or its number as text, such as "1" for the first.
     time : str, optional
         The column of ages or dates.
     event : str, optional
@@ -24,7 +24,7 @@ described = describing("""
         The kind of record: "lives", "histories", "events", "totals", "outages", "readings" or
         "inspections". By default, as it looks.
     since : date, str or float, optional
-        When the record begins.
+        When the record begins. An item with no earlier entry is taken to be new then.
     until : date, str or float, optional
         When the record ends. By default, at its last entry.
     installed : str, optional

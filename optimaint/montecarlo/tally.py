@@ -69,9 +69,8 @@ class Tally:
 
 def unseen(estimate: Estimate) -> tuple[float, float]:
     """The interval's margins below and above, where they stand for events that were hardly seen."""
-    noise = _PAST_STUDENT * estimate.stderr + 2 * _ROUNDING * abs(estimate.mean) * bool(
-        estimate.stderr
-    )
+    rounding = 2 * _ROUNDING * abs(estimate.mean) if estimate.stderr else 0.0
+    noise = _PAST_STUDENT * estimate.stderr + rounding
     down, up = estimate.mean - estimate.low, estimate.high - estimate.mean
     return down if down > noise else 0.0, up if up > noise else 0.0
 

@@ -64,7 +64,8 @@ class Model(Defaults, ABC, Generic[S]):
     """An asset with its costs and a family of maintenance policies.
 
     Subclass `Model[YourSettings]` and write `decisions`, `metrics` and `simulate`. It may replace
-    those of `Defaults`. The rest turn policies into rows of numbers and back.
+    `arrange`, `check`, `describe`, `effort`, `exact`, `assumptions`, `caveats` and `figures`, and
+    add `in_world` for uncertain inputs. The rest turn policies into rows of numbers and back.
 
     Parameters
     ----------
@@ -135,6 +136,7 @@ class Model(Defaults, ABC, Generic[S]):
     def simulate(self, policies: Policies, streams: Streams) -> Mapping[str, Array]:
         """Each metric, of shape `(policies, streams.size)` or averaged to `(policies,)`.
 
+        `policies` has an array of values for each decision. Take all randomness from `streams`.
         A policy's values must not depend on the others in the population. Calls run in threads.
         """
 

@@ -155,4 +155,4 @@ def explain(error: ValidationError) -> str:
             if isinstance(fault["input"], str | int | float):
                 message += f" (got {fault['input']!r})"
         lines.append(f"{key}: {message}" if key else message)
-    return "\n".join(lines[:6] + ["(and more)"] * (len(lines) > 6))
+    return "\n".join([*lines[:6], "(and more)"] if len(lines) > 6 else lines)

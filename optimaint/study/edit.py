@@ -23,7 +23,7 @@ def update_study(
     path : str or Path
         The study file. Its comments and its other settings stay.
     fit : Fit
-        From one of the `fit_` functions.
+        From one of the `fit_` functions. For a hydro study, make it with that study's `bands`.
     component : str, optional
         The component that a fit of a hazard or of bands is for, if the fit does not name it.
     replace_costs : bool, default False

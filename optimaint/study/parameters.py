@@ -16,12 +16,10 @@ described = describing("""
         Likewise the least, as in `{"availability": 0.98}`.
     grid_levels : int, optional
         The grid's number of values for each decision. By default the model chooses.
-    pareto : bool, default False
-        Add the metric `against` to the cost as a second objective, negated if more is better.
     against : str, optional
         The metric to trade the cost against. By default it is the model's second one.
     settings : mapping, optional
-        Changes to the study by dotted key, as in `{"costs.downtime": 60}`.
+        Changes to the study by dotted key, as in `{"plant.price": 60}` for a hydro unit.
     seed : int, default 0
         The seed of every random number.
     samples : int, optional
@@ -38,7 +36,7 @@ described = describing("""
     scheduler : str, optional
         The address of a Dask scheduler to simulate on.
     checkpoint : str or Path, optional
-        A file that keeps a search's scores, and that a repeated call takes up.
+        If there is a search: a file that keeps its scores, and that a repeated call takes up.
     progress : callable, optional
         Is called with each stage's name and the share of it that is done.
 """)

@@ -91,6 +91,7 @@ def fit_crack(
     -------
     Fit
         Each law's parameters, and the predicted beside the observed times to a size.
+        `update_study` writes them into a study file.
 
     Examples
     --------

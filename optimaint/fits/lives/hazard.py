@@ -86,6 +86,7 @@ def fit_hazard(
     -------
     Fit
         Its `data` is in the file's unit of time, and its `settings` are in each model's.
+        `update_study` writes them into a study file.
 
     Examples
     --------

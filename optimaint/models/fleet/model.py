@@ -150,10 +150,8 @@ class FleetModel(AssumingModel[FleetSettings]):
     def chance_events(
         self, policy: Mapping[str, float], metrics: Mapping[str, float]
     ) -> list[Event]:
-        sample, length = (
-            self.sizer.settings,
-            self.sizer.spans(self.sizer.traffic(alone(policy)))[1].item(),
-        )
+        sample = self.sizer.settings
+        length = self.sizer.spans(self.sizer.traffic(alone(policy)))[1].item()
         copies = self.settings.units / sample.units
         return UnseenEvents(sample, resolve(sample, policy), length, copies).events(metrics)
 
@@ -182,9 +180,8 @@ class FleetModel(AssumingModel[FleetSettings]):
     def short_horizon(self) -> tuple[float, str] | None:
         settings = self.settings
         if settings.horizon and settings.year and settings.horizon < settings.year * (1 - 1e-9):
-            return settings.horizon, sentences.spoken_time(settings.horizon, settings).split(" (")[
-                0
-            ]
+            spoken = sentences.spoken_time(settings.horizon, settings)
+            return settings.horizon, spoken.split(" (")[0]
         return None
 
     def steps(self, name: str, value: float) -> list[Step]:

@@ -175,7 +175,7 @@ class MonitoringModel(AssumingModel[MonitoringSettings]):
         parts = []
         for (action, method), run in groupby(plan.campaigns, lambda c: (c.action, c.method)):
             times = [number(campaign.time, 7) for campaign in run]
-            when = f"at year{'s' * (len(times) > 1)} {listed(times)}"
+            when = f"at {'years' if len(times) > 1 else 'year'} {listed(times)}"
             if action == PLANNED:
                 parts.append(f"repair {when} without monitoring")
                 continue

@@ -93,10 +93,8 @@ class Simulator:
     def rates(self, policies: Policies, streams: Streams) -> tuple[Books, Books]:
         """Each policy's mean for each time unit: plain, and then as money is counted."""
         settings, population = self.settings, self._population(policies)
-        ledger, length = (
-            self._run(population, streams, settings.discount),
-            population.windows["length"],
-        )
+        ledger = self._run(population, streams, settings.discount)
+        length = population.windows["length"]
         warm_up, measured = ledger[:, 0] / streams.size, ledger[:, 1] / streams.size
         plain = money = measured / length[:, None]
         if settings.discount and settings.horizon:
@@ -113,9 +111,8 @@ class Simulator:
         if events[0] > MOST_EVENTS:
             raise InputError(f"A history this long has over {MOST_EVENTS:,} events, the limit.")
         population = self._prepared(policy, window, events, from_today=True)
-        return books_of(
-            self.settings, self._run(population, streams, discount=0.0, apart=True)[:, 1:]
-        )
+        ledger = self._run(population, streams, discount=0.0, apart=True)
+        return books_of(self.settings, ledger[:, 1:])
 
     def _run(
         self, population: _Population, streams: Streams, discount: float, apart: bool = False
