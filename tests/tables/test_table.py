@@ -280,3 +280,9 @@ def test_rows_that_a_spreadsheet_has_kept_in_one_column(read, separator):
     book.save(content)
     for saved in (content.getvalue(), "".join(f'"{line}";;\n' for line in lines)):
         assert by_name(read(saved)) == by_name(read("\n".join(lines)))
+
+
+def test_a_header_of_numbers_with_no_rows_under_it_is_named_as_such(tmp_path):
+    (tmp_path / "empty.csv").write_text("year,1,2,3,4,5,6,7,8,9,10,11,12\n", encoding="utf-8")
+    with pytest.raises(InputError, match="a header but no rows"):
+        read_table(tmp_path / "empty.csv")

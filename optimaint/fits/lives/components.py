@@ -26,7 +26,7 @@ def fit_each(records: dict[str, Observations | InputError], law: str) -> Fit:
             unfitted[name] = str(error)
     if not fits:
         raise InputError(next(iter(unfitted.values())))
-    parts = [part for fit in fits.values() for part in fit.found["components"]]
+    parts = [part for fit in fits.values() for part in fit.found["parts"]]
     failures = count(round(sum(part.life.failures for part in parts)), "failure")
     estimates = [(name, *row) for name, fit in fits.items() for row in fit.tables[0].rows]
     header = ("component", "parameter", "estimate", "95% low", "95% high")
@@ -43,7 +43,7 @@ def fit_each(records: dict[str, Observations | InputError], law: str) -> Fit:
             *(f"Left out {quote(name)}: {why}" for name, why in unfitted.items()),
             *_merged({name: fit.warnings for name, fit in fits.items()}),
         ],
-        found={"components": parts, "each": True},
+        found={"parts": parts, "each": True},
     )
 
 

@@ -79,6 +79,7 @@ def fit_hazard(
         The end of an interval whose reading counts for it.
     bands : list of float, optional
         Lower edges. A lone covariate is replaced by its band's, as a study with bands sees it.
+        For a hydro study, give its component's bands, as the command does with `--study`.
     {as_new, time_unit}
     {where, date_order, decimal, sheet, encoding}
 

@@ -134,7 +134,7 @@ def fit_repairs(
         figures={"repairs": partial(_draw, repairs, curve, fit, unit)},
         warnings=[*table.account.warnings(), *_doubts(repairs, spells, fit)],
         found={
-            "components": [FittedComponent.of(record, component, fit)],
+            "parts": [FittedComponent.of(record, component, fit)],
             "from_new": repairs.from_new,
         },
     )

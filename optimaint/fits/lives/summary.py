@@ -77,7 +77,7 @@ def describe(
         figures=figures,
         warnings=[*record.table.account.warnings(), *verdict.doubts(record, fits, test)],
         assumes={"bands": edges} if edges else {},
-        found={"components": [part], "levels": len(np.unique(spells.covariates))},
+        found={"parts": [part], "levels": len(np.unique(spells.covariates))},
     )
 
 

@@ -34,7 +34,7 @@ def from_bands(fit: Fit) -> Proposal:
 def from_hazard(fit: Fit) -> Proposal:
     if fit.found.get("each"):
         return Proposal(obstacle=f"it takes one component at a time. See {option('component')}.")
-    (found,) = fit.found["components"]
+    (found,) = fit.found["parts"]
     data, gammas = fit.data, list(fit.data["coefficients"].values())
     if data["law"] not in ("weibull", "exponential"):
         return Proposal(obstacle=f"its lives are Weibull. Set {option('law')} to weibull.")

@@ -14,7 +14,7 @@ from optimaint.tables.words import option
 
 
 def from_hazard(fit: Fit) -> Proposal:
-    parts: list[FittedComponent] = fit.found["components"]
+    parts: list[FittedComponent] = fit.found["parts"]
     if any(len(part.life.coefficients) for part in parts):
         why = f"its lives have no covariates. Set {option('covariate')} to none."
         return Proposal(obstacle=why)
@@ -23,7 +23,7 @@ def from_hazard(fit: Fit) -> Proposal:
 
 def from_repairs(fit: Fit) -> Proposal:
     """The power-law process is a Weibull life whose repairs keep all of its age."""
-    return _proposal(fit.found["components"], {"age_kept": 1})
+    return _proposal(fit.found["parts"], {"age_kept": 1})
 
 
 def options_for_hazard(study: Editable, component: str | None) -> dict[str, Any]:

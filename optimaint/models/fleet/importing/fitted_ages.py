@@ -45,7 +45,7 @@ def write_ages(study: Editable, settings: dict[str, Any], fit: Fit, stretch: flo
 def _write(
     study: Editable, settings: dict[str, Any], fit: Fit, stretch: float, start: Start
 ) -> list[str]:
-    parts: Sequence[FittedComponent] = fit.found["components"]
+    parts: Sequence[FittedComponent] = fit.found["parts"]
     logged = [part.in_service for part in parts if part.in_service and part.in_service.parts]
     if len(logged) < len(parts):
         raise _NotWritten("the file does not say which are in service. List them under [start].")

@@ -52,7 +52,7 @@ def fill(study: Editable, settings: dict[str, Any], fit: Fit, component: str | N
     if filler.wrote_costs:
         _settle_currency(study, settings, fit)
     notes += filler.report() + _settle_fleet(study, settings, fit, stand_in)
-    stretch *= in_known_unit(fit.found["components"][0].clock)[1]
+    stretch *= in_known_unit(fit.found["parts"][0].clock)[1]
     return notes + write_ages(study, settings, fit, stretch)
 
 
@@ -281,7 +281,7 @@ def _update(study: Editable, place: int, values: dict[str, Any]) -> list[str]:
 
 
 def _settle_currency(study: Editable, settings: dict[str, Any], fit: Fit) -> None:
-    logged = next((part.currency for part in fit.found["components"] if part.currency), None)
+    logged = next((part.currency for part in fit.found["parts"] if part.currency), None)
     own = str(study.values.get("currency", ""))
     if logged and not own:
         settings["currency"] = logged
@@ -295,7 +295,7 @@ def _settle_currency(study: Editable, settings: dict[str, Any], fit: Fit) -> Non
 def _settle_fleet(study: Editable, settings: dict[str, Any], fit: Fit, stand_in: bool) -> list[str]:
     """The number of units, if a whole log fills a blank study, and what no log can give."""
     notes = []
-    units = max((part.units or 0 for part in fit.found.get("components", ())), default=0)
+    units = max((part.units or 0 for part in fit.found.get("parts", ())), default=0)
     if fit.found.get("each") and stand_in and units > 1 and "units" not in study.values:
         settings["units"] = units
         notes.append(f"The log names {units:,} units. One that it never names is not counted.")
