@@ -33,7 +33,7 @@ def running_time(fleet: Fleet, unit: Unit) -> float:
 @step
 def reaches(part: Part, age: float) -> float:
     """The running time of its unit at which a part will have this age."""
-    return part.born + age / part.pace if part.pace > 0 else np.inf
+    return part.born + age * part.slowness if part.pace > 0 else np.inf
 
 
 @step
@@ -53,15 +53,20 @@ def _age_at(part: Part, ran: float) -> float:
 def go_on_from(part: Part, age: float, ran: float) -> None:
     """Let a part age on from `age`, which it has when its unit has run for `ran`."""
     if part.pace > 0:
-        part.born = ran - age / part.pace
+        part.born = ran - age * part.slowness
 
 
 @step
 def change_pace(part: Part, pace: float, ran: float) -> None:
     if not part.failed:  # a failed part keeps the age at which it failed
         part.age = _age_at(part, ran)
-    part.pace = pace
+    set_pace(part, pace)
     go_on_from(part, part.age, ran)
+
+
+@step
+def set_pace(part: Part, pace: float) -> None:
+    part.pace, part.slowness = pace, 1 / pace if pace > 0 else np.inf
 
 
 @step(inline=True)

@@ -92,7 +92,8 @@ def _begin_units(fleet: Fleet) -> None:
         fleet.banks[b].missing = 0
     for p in range(study.parts):
         part = fleet.parts[p]
-        part.task, part.due, part.pace = NONE, np.inf, part.duty
+        part.task, part.due = NONE, np.inf
+        ageing.set_pace(part, part.duty)
         part.out = part.begun = part.working = part.from_round = False
 
 

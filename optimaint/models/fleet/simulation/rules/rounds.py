@@ -48,13 +48,13 @@ def _visit(fleet: Fleet, part: Part, kind: int) -> None:
         fleet.components[part.component].round_jobs += 1
 
 
-@step
+@step(inline=True)
 def _plan_next(fleet: Fleet, slot: int) -> None:
     component = fleet.components[slot]
     schedule(fleet, fleet.calendar, slot, component.first + component.rounds * component.interval)
 
 
-@step
+@step(inline=True)
 def skip_idle(fleet: Fleet, until: float) -> bool:
     """A short cut: pay at once for quick inspections before `until` that have nothing to find.
 
@@ -64,8 +64,14 @@ def skip_idle(fleet: Fleet, until: float) -> bool:
     if slot >= fleet.study.components:
         return False
     component = fleet.components[slot]
-    if component.policy != codes.INSPECT or not component.quick_inspection:
-        return False
+    is_quick = component.policy == codes.INSPECT and component.quick_inspection
+    return is_quick and _skip_rounds(fleet, slot, until)
+
+
+@step
+def _skip_rounds(fleet: Fleet, slot: int, until: float) -> bool:
+    """Kept apart, so that the main loop holds only the test above."""
+    component = fleet.components[slot]
     setups = _setups_if_idle(fleet, component)
     if setups == NONE:
         return False

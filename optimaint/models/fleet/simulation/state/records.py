@@ -215,6 +215,8 @@ class Part:
     failed: bool
     pace: float
     """The age that it now gains in a time unit of its unit's running."""
+    slowness: float
+    """One over that, since a division would slow every event."""
     age: float
     """While its pace is 0. Otherwise its age follows from `born`."""
     born: float
