@@ -15,6 +15,7 @@ from optimaint.montecarlo.evaluator import Evaluator
 from optimaint.search.encoding import Encoding
 from optimaint.search.front import non_dominated
 from optimaint.search.scoreboard import distinct
+from optimaint.search.winner.rounding import RoundEncoding
 
 SEEDS = range(20)
 # The front lies well within these bounds, and exact values beyond them take seconds each.
@@ -30,9 +31,9 @@ def exact(model: optimaint.Model[Any], rows: np.ndarray) -> np.ndarray:
     return Evaluator(model, 1, exact=True).score(rows, 1).mean[:, :2]
 
 
-def dense_front(model: optimaint.Model[Any], rounds: int) -> np.ndarray:
+def dense_front(encoding: Encoding, rounds: int) -> np.ndarray:
     """A 41 by 41 grid, and then in each round a grid twice as fine around its front."""
-    encoding, step = Encoding(model), 1 / 40
+    model, step = encoding.model, 1 / 40
     points = np.stack(np.meshgrid(*[np.linspace(0, 1, 41)] * 2), axis=-1).reshape(-1, 2)
     around = np.stack(np.meshgrid(*[np.arange(-1, 2)] * 2), axis=-1).reshape(-1, 2)
     known: dict[bytes, np.ndarray] = {}
@@ -53,7 +54,9 @@ def shares(name: str, settings: dict[str, Any], bounds: dict[str, Any], rounds: 
     fronts = [optimaint.pareto(study, seed=seed, jobs=1).front for seed in SEEDS]
     rows = [np.array([study.model.row(point.decision) for point in front]) for front in fronts]
     true = [exact(study.model, front) for front in rows]
-    known = np.concatenate([dense_front(study.changed({"bounds": bounds}).model, rounds), *true])
+    bounded = study.changed({"bounds": bounds}).model
+    tidy = np.concatenate([dense_front(RoundEncoding(bounded), rounds), *true])
+    known = np.concatenate([dense_front(Encoding(bounded), rounds), tidy])
     dense = known[non_dominated(known)]
 
     def volume(values: np.ndarray) -> float:
@@ -62,9 +65,11 @@ def shares(name: str, settings: dict[str, Any], bounds: dict[str, Any], rounds: 
 
     found = [volume(front) / volume(dense) for front in true]
     points = f"{min(map(len, rows))} to {max(map(len, rows))}"
-    return [name, str(len(dense)), points, f"{np.median(found):.2%}", f"{min(found):.2%}"]
+    figures = (np.median(found), min(found), volume(tidy) / volume(dense))
+    return [name, str(len(dense)), points, *(f"{share:.2%}" for share in figures)]
 
 
 if __name__ == "__main__":
     header = ("Model", "Points of the exact front", "Points found", "Median hypervolume", "Least")
-    print_table(header, (shares(*case) for case in CASES if case[0] in (sys.argv[1:] or case)))
+    rows = (shares(*case) for case in CASES if case[0] in (sys.argv[1:] or case))
+    print_table((*header, "The best at round values"), rows)

@@ -22,7 +22,11 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "page",
-    [p for p in PAGES if blocks(p) and not p.stem.startswith(RUN_ELSEWHERE)],
+    [
+        pytest.param(page, marks=[] if page.stem == "README" else pytest.mark.slow)
+        for page in PAGES
+        if blocks(page) and not page.stem.startswith(RUN_ELSEWHERE)
+    ],
     ids=lambda page: page.stem,
 )
 def test_the_examples_run(page, command):

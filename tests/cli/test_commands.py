@@ -39,6 +39,7 @@ def test_the_table_has_units_intervals_a_sentence_and_the_stand_in_label(command
     assert "$/day" in text and "95% interval" in text and "synthetic stand-in" in text
 
 
+@pytest.mark.slow
 def test_from_init_to_advice_on_a_saved_result(command):
     command("init shm pier.toml --set campaigns=1")
     best = command("optimize pier.toml --samples 8192 --out run --json")
@@ -119,6 +120,7 @@ def test_an_earlier_result_is_replaced_only_when_asked(command):
     assert Path("run/result.json").read_bytes() != before
 
 
+@pytest.mark.slow
 def test_replacing_a_result_takes_its_figures_and_no_other_file(command):
     command("optimize hydro --samples 64 --out run")
     Path("run/kept.png").write_bytes(Path("run/landscape.png").read_bytes())

@@ -24,6 +24,7 @@ RUNS = [
 
 
 @pytest.mark.parametrize("line", RUNS)
+@pytest.mark.slow
 def test_a_folder_is_complete_and_its_command_repeats_the_run(command, line):
     printed = command(f"{line} --json --out run")
     page = Path("run/report.html").read_text(encoding="utf-8")
@@ -41,6 +42,7 @@ def test_a_folder_is_complete_and_its_command_repeats_the_run(command, line):
 
 
 @pytest.mark.parametrize("line", [RUNS[1], "tree shm --at t1=6.4"])
+@pytest.mark.slow
 def test_the_report_is_rebuilt_as_it_was(command, line):
     command(f"{line} --out run")
     page = Path("run/report.html").read_bytes()

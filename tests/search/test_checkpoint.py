@@ -153,6 +153,7 @@ def test_a_checkpoint_from_before_some_settings_existed_resumes(tmp_path, simula
         optimize("hydro", settings={"periods": 12}, **options)
 
 
+@pytest.mark.slow
 def test_a_full_disk_while_saving_keeps_the_checkpoint(command, monkeypatch, simulated):
     def full(handle):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

@@ -21,6 +21,7 @@ def test_the_default_search_reaches_a_good_true_cost(name, target):
     assert best.metrics == evaluate(best).metrics, "its figures come from the report's scenarios"
 
 
+@pytest.mark.slow
 def test_the_search_leaves_the_poorer_of_two_valleys():
     best = optimize("blade", settings={"policy": "routine", "predictive": False})
     assert best.decision["T_r"] > 120 and means(best)["cost"] < 0.755
@@ -70,6 +71,7 @@ def test_a_limit_holds_for_the_true_value_and_is_not_far_off(method):
     assert 1.2 < true["failures"] <= 1.5 and true["cost"] < 340
 
 
+@pytest.mark.slow
 def test_a_limit_on_the_annual_failure_probability():
     limit = {"annual_failure_probability": 0.001}
     best = optimize("shm", at_most=limit, settings={"campaigns": [1, 3]}, samples=262_144)
