@@ -208,6 +208,7 @@ def _front(result: Front, axes: Axes) -> None:
     if current := result.front[0].current:
         at = [current.metrics[name].mean for name in (result.against, "cost")]
         axes.plot(*at, "D", color="tab:gray", label="current policy")
+    axes.margins(y=0.09)  # room for the number of the dearest step
     axes.set_title("What reliability costs")
     label_axis(axes.xaxis, measure(result.study, result.against))
     label_axis(axes.yaxis, measure(result.study))
