@@ -138,5 +138,5 @@ if __name__ == "__main__":
     count, *chosen = sys.argv[1:] or ["200"]
     chosen = chosen or list(CASES)
     print_table(["Study", "With uncertainty, times plain", "Robust, times plain"], times(chosen))
-    header = ["Logs", "Held by the interval", "Held by the range", "True cost, plain"]
+    header = ["Study", "Held by the interval", "Held by the range", "True cost, plain"]
     print_table([*header, "True cost, robust", "Difference"], coverage(chosen, int(count)))
