@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the key, file or line, and the way out."""
 
 
+class NoFormulaError(InputError):
+    """An exact value was asked for, and only a simulation can give it."""
+
+
 class InfeasibleError(Exception):
     """No policy that the search found meets the limits."""
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from optimaint.base.errors import InputError
+from optimaint.base.errors import NoFormulaError
 from optimaint.laws import Law
 from optimaint.models.fleet.exact.obstacles import obstacles
 from optimaint.models.fleet.exact.quadrature import as_time
@@ -25,7 +25,7 @@ _NEVER = 16  # a round that is discounted by this power of e is as good as none
 
 
 def exact(settings: FleetSettings, policy: Mapping[str, float]) -> dict[str, float]:
-    """The metrics that can be other than 0. Raises `InputError` where the theory does not hold."""
+    """The metrics that can be other than 0. Raises `NoFormulaError` where no theory holds."""
     policies = resolve(settings, policy).components
     for reason in obstacles(settings, policies):
         raise _refusal(reason)
@@ -62,8 +62,8 @@ def exact(settings: FleetSettings, policy: Mapping[str, float]) -> dict[str, flo
     return {name: float(value) for name, value in found.items()}
 
 
-def _refusal(reason: str) -> InputError:
-    return InputError(f"This study has no exact answer, since {reason}. Leave out --exact.")
+def _refusal(reason: str) -> NoFormulaError:
+    return NoFormulaError(f"This study has no exact answer, since {reason}. Leave out --exact.")
 
 
 def _part(component: Component) -> LonePart:
