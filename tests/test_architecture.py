@@ -38,6 +38,7 @@ FLEET_MAY_IMPORT = {
     "simulation.rules": {"simulation.state"},
     "simulation": {"settings", "sizing", "policy", "simulation.state", "simulation.rules"},
     "exact": {"settings", "policy"},
+    "splitting": {"settings", "sizing", "policy"},
     "describing": {"settings", "sizing", "policy"},
     "planning": {"settings", "policy", "simulation", "simulation.state", "exact", "describing"},
 }

@@ -2,38 +2,36 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, Unpack, cast
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from optimaint.analyses import goals, rivals
+from optimaint.analyses import account, goals, rivals
+from optimaint.analyses.found import Found
 from optimaint.analyses.goals import Limits
 from optimaint.analyses.robust import find_robust
 from optimaint.analyses.run import Options, Run
-from optimaint.analyses.searching import Found, find
+from optimaint.analyses.searching import find
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
 from optimaint.montecarlo.assessment import Assessment
-from optimaint.protocol import Array
+from optimaint.protocol import Array, Metric
 from optimaint.protocol.abilities import HasBound, Remarks
 from optimaint.results.records import (
     Comparison,
-    Curve,
     Evaluation,
     Front,
-    Landscape,
     Optimum,
     Search,
 )
-from optimaint.search.front import knee, non_dominated, trace_front
+from optimaint.search.front import Encodings, knee, non_dominated, round_encodings, trace_front
 from optimaint.search.scoreboard import Limit, Scoreboard
-from optimaint.search.winner.curves import slices
 from optimaint.search.winner.rounding import NEEDED
 from optimaint.study.files import Source
 from optimaint.study.parameters import described
 
 _METHODS = ("ga", "grid")
-_MOST_DOTS = 1_500
+_NAMES = {"ga": "the GA", "grid": "the grid"}
 
 
 @described
@@ -62,7 +60,7 @@ def optimize(
         Average the cost over the uncertain inputs, and hold the limits in 90% of their worlds.
         The study must have some, from a fit or under `[uncertain]`.
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -103,8 +101,8 @@ def optimize(
         (point,), _ = run.report(found.model, found.rounded[None], _share(run, found), True)
         warnings += _second_thoughts(run, found, point)
         notes += [] if robust else rivals.in_other_forms(run, found)
-        room = _room(run, found)
-    best = replace(_optimum(point, method, found, () if robust else run.limits), **room)
+        room = account.room(run, found)
+    best = replace(_optimum(run, point, method, found, () if robust else run.limits), **room)
     return replace(best, notes=best.notes + notes, warnings=best.warnings + warnings, bound=lowest)
 
 
@@ -123,7 +121,7 @@ def compare(
     ----------
     {study, at_most, at_least, grid_levels}
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -147,23 +145,29 @@ def compare(
     run = Run(study, options, at_most=at_most, at_least=at_least, grid_levels=grid_levels)
     with run.running("compare"):
         # The grid goes first, so that one that is too large is refused at once.
-        found = {m: find(run, run.model, m, run.limits, grid_levels) for m in reversed(_METHODS)}
+        with run.deadline.share(0.5):
+            found = {"grid": find(run, run.model, "grid", run.limits, grid_levels)}
+        found["ga"] = find(run, run.model, "ga", run.limits)
         model = found["ga"].model  # it may have room for more decisions than the grid's
         rows = np.array([found[m].row_of(model) for m in _METHODS])
         share = max(_share(run, f) for f in found.values())
         points, scores = run.report(model, rows, share, searched=True)
         ga, grid = (
-            _optimum(p, m, found[m], run.limits) for p, m in zip(points, _METHODS, strict=True)
+            _optimum(run, p, m, found[m], run.limits) for p, m in zip(points, _METHODS, strict=True)
         )
         difference = scores.difference(0, 1)
         winner: Any = "tie" if not difference.excludes_zero else _METHODS[difference.mean > 0]
         best = grid if winner == "grid" else ga
-        warnings = best.warnings + _second_thoughts(run, found[best.search.method], best)
+        late = [_NAMES[m] for m in _METHODS if found[m].stopped]
+        warnings = (
+            [f"The time limit stopped {listed(late)}, so this is no fair trial."] if late else []
+        )
+        warnings += best.warnings + _second_thoughts(run, found[best.search.method], best)
         # Only now, so that the curves do not count as one search's effort.
-        room = _room(run, found[best.search.method])
+        room = account.room(run, found[best.search.method])
         ga, grid = (replace(each, **room) if each is best else each for each in (ga, grid))
     context = run.context(scores.samples)
-    context.update(notes=best.notes, warnings=warnings)
+    context.update(notes=[*_terms(found["grid"]), *best.notes], warnings=warnings)
     return Comparison(ga=ga, grid=grid, difference=difference, winner=winner, **context)
 
 
@@ -182,7 +186,7 @@ def pareto(
     ----------
     {study, against, at_most, at_least}
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -205,10 +209,10 @@ def pareto(
     run = Run(study, options, against=against, at_most=at_most, at_least=at_least)
     objectives = goals.objectives(run.model, against)
     with run.running("pareto"):
-        found = find(run, run.model, limits=run.limits)  # just as `optimize` does
-        model, quota, stage = found.model, run.quota(found.model), run.stage("NSGA-II")
-        board = run.board(model, run.limits, quota.front).following(found.board)
-        rows = trace_front(board, quota, found.bounded, found.rounded, objectives, stage)
+        with run.deadline.share(0.5):
+            found = find(run, run.model, limits=run.limits)  # just as `optimize` does
+        model, (rows, board) = found.model, run.attempt(lambda run: _traced(run, found, objectives))
+        stopped = run.deadline.was_met
         points, scores = run.report(model, rows, searched=True)
         values = np.array([[point.metrics[m.name].mean for m in objectives] for point in points])
         values *= [-1 if metric.higher_is_better else 1 for metric in objectives]
@@ -224,9 +228,37 @@ def pareto(
     context["warnings"] = [f"At an end of the front: {text}" for text in dict.fromkeys(doubts)]
     context["warnings"] += goals.bounds_hit(model, found.row, "The cheapest policy")
     context["warnings"] += [f"At the cheap end: {text}" for text in front[0].warnings + thoughts]
-    spent = Search("nsga2", board.evaluations, board.replications + len(rows) * scores.samples)
+    if stopped:
+        late = "The time limit stopped the search. This is the front so far, and may have gaps."
+        context["warnings"].insert(0, late)
+    replications = board.replications + len(rows) * scores.samples
+    spent = Search("nsga2", board.evaluations, replications, stopped=stopped)
     name = objectives[1].name
     return Front(against=name, front=front, knee=knee(values[kept]), search=spent, **context)
+
+
+def _terms(grid: Found) -> list[str]:
+    """What was compared, where no grid could take all decisions together."""
+    if not (plant := grid.plant):
+        return []
+    note = "A grid over all decisions together would be too large, so each component had its own"
+    if plant.is_coupled:
+        return [f"{note}, and a last grid took the GA's variables: prices and shared decisions."]
+    return [f"{note}. They share nothing, so the default search needed no GA either."]
+
+
+def _traced(run: Run, found: Found, objectives: Sequence[Metric]) -> tuple[Array, Scoreboard]:
+    """The policies of a front, and the board that scored them."""
+    quota, stage = run.quota(found.model), run.stage("NSGA-II")
+    board = run.board(found.model, run.limits, quota.front).following(found.board)
+    if not (found.plant and found.is_large):
+        encodings = round_encodings(found.bounded)
+    elif len(found.plant.solved) < len(found.plant.pieces):
+        return found.rounded[None], board
+    else:
+        quota, priced = quota.for_prices(), found.plant.encoding(board, objectives[1:])
+        encodings = Encodings([priced], priced)
+    return trace_front(board, quota, encodings, found.rounded, objectives, stage), board
 
 
 def _is_lucky(scores: Assessment, place: int) -> bool:
@@ -235,35 +267,19 @@ def _is_lucky(scores: Assessment, place: int) -> bool:
     return gap.mean < 0 and gap.high > -NEEDED * abs(scores.metrics[0]["cost"].mean)
 
 
-def _room(run: Run, found: Found) -> dict[str, Any]:
-    """The fields `near_best` and `curves`."""
-    quota, stage = run.quota(found.model), run.stage("Cost curves")
-    curves, near_best = {}, {}
-    for name, own in slices(
-        found.board, quota, found.bounded, found.rounded, found.row, stage
-    ).items():
-        show = next(d.show for d in found.model.space if d.name == name)
-        values, extra, margin, _, within = np.transpose(own.points)
-        curves[name] = Curve(
-            values.tolist(), extra.tolist(), margin.tolist(), (within > 0).tolist()
-        )
-        near_best[name] = [cast(float, show(end)) for end in own.near_best]
-    return {"near_best": near_best, "curves": curves}
-
-
-def _optimum(point: Evaluation, method: str, found: Found, limits: Sequence[Limit]) -> Optimum:
-    row, board, model = found.row, found.board, found.model
-    spent = board.replications + point.run.samples
-    seen = Search(method, board.evaluations, spent, board.history, _landscape(board, row))
+def _optimum(
+    run: Run, point: Evaluation, method: str, found: Found, limits: Sequence[Limit]
+) -> Optimum:
+    row, model = found.row, found.model
     means = {name: estimate.mean for name, estimate in point.metrics.items()}
     notes = [f"It is the cheapest found with {listed([str(x) for x in limits])}."]
     warnings = [*goals.bounds_hit(model, row), *goals.doubts(model, limits, point.metrics)]
-    notes = [*notes[: len(limits)], *goals.went_beyond(model, row)]
+    notes = [*notes[: len(limits)], *goals.went_beyond(model, row), *account.notes(found)]
     notes += model.remarks(point.decision, means) if isinstance(model, Remarks) else []
-    point = replace(point, notes=notes + point.notes, warnings=warnings + point.warnings)
-    fields = vars(point).copy()
+    warnings = [*account.cut_short(run, found), *warnings, *point.warnings]
+    fields = vars(replace(point, notes=notes + point.notes, warnings=warnings)).copy()
     del fields["kind"]
-    return Optimum(**fields, search=seen)
+    return Optimum(**fields, search=account.spent(method, found, point.run.samples))
 
 
 def _share(run: Run, found: Found) -> float:
@@ -278,23 +294,3 @@ def _second_thoughts(run: Run, found: Found, point: Evaluation) -> list[str]:
         point.uncertainty.cost if run.robust and point.uncertainty else point.metrics["cost"]
     ).mean
     return [*rivals.outside_bounds(run, found), *rivals.over_long_horizon(run, found, cost)]
-
-
-def _landscape(board: Scoreboard, winner: Array) -> Landscape | None:
-    """Over the winner's first two decisions, among the policies that use the same ones."""
-    space, rows = board.evaluator.model.space, board.rows()
-    shown = np.array([d.low < d.high and not d.options and not d.implied for d in space], bool)
-    used = ~np.isnan(rows[:, shown])
-    if not used.any():
-        return None
-    pattern = ~np.isnan(winner[shown])
-    if not pattern.any():  # the winner does nothing: show the simplest that does something
-        pattern = min(used[used.any(axis=1)], key=np.count_nonzero)
-    rows = rows[(used == pattern).all(axis=1)]
-    columns = np.flatnonzero(shown)[pattern][:2]
-    cost = np.array([board.first_cost[row.tobytes()] for row in rows])
-    order = np.argsort(cost, kind="stable")
-    values, first = np.unique(rows[order][:, columns], axis=0, return_index=True)
-    thinned = np.argsort(first)[:: 1 + len(first) // _MOST_DOTS]
-    names = [space[column].name for column in columns]
-    return Landscape(names, values[thinned].T.tolist(), cost[order][first[thinned]].tolist())

@@ -1,6 +1,6 @@
 """Questions about one given policy."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Unpack, cast
@@ -31,7 +31,7 @@ def evaluate(
         The policy, as a value for each decision by name. By default it is the saved result's, or
         else the study's current one.
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -75,7 +75,7 @@ def advise(
         it takes `today` and `age`, which is one for all parts, or one for each, unit by unit.
     {decision}
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -101,7 +101,7 @@ def advise(
     choices = model.choices(rows[0])
     lines = [*advice.lines, f"The policy: {model.describe(choices)}"]
     data = {**advice.data, "decision": choices}
-    return _with_caveats(replace(advice, lines=lines, data=data), run.study, "Advice")
+    return _with_caveats(replace(advice, lines=lines, data=data), run.study, "Advice", run.late)
 
 
 @described
@@ -112,7 +112,7 @@ def profile(study: Source, decision: Choices | None = None, **options: Unpack[Op
     ----------
     {study, decision}
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -140,7 +140,7 @@ def profile(study: Source, decision: Choices | None = None, **options: Unpack[Op
     choices = model.choices(rows[0])
     lines = [*found.lines, f"The policy: {model.describe(choices)}"]
     data = {**found.data, "decision": choices}
-    return _with_caveats(replace(found, lines=lines, data=data), run.study, "Profile")
+    return _with_caveats(replace(found, lines=lines, data=data), run.study, "Profile", run.late)
 
 
 @described
@@ -197,12 +197,12 @@ def _given(study: Study, decision: Choices | None) -> Placed | None:
     return placed(study.model, decision or {})
 
 
-def _with_caveats(exhibit: Exhibit, study: Study, kind: str) -> Exhibit:
+def _with_caveats(exhibit: Exhibit, study: Study, kind: str, late: Sequence[str] = ()) -> Exhibit:
     known = study.record()
     return replace(
         exhibit,
         title=f"{kind}: {study.name}",
-        warnings=[*exhibit.warnings, *known.warnings],
+        warnings=[*late, *exhibit.warnings, *known.warnings],
         caveats=known.caveats,
         assumptions=exhibit.assumptions or known.assumptions,
     )

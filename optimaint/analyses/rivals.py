@@ -9,9 +9,10 @@ from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
+from optimaint.analyses.found import Found
 from optimaint.analyses.hints import set_option, spoken
 from optimaint.analyses.run import Run
-from optimaint.analyses.searching import Found, more_room, with_changes
+from optimaint.analyses.searching import more_room, solve_alone, with_changes
 from optimaint.base.errors import InputError
 from optimaint.base.files import StorageError
 from optimaint.base.text import listed
@@ -20,8 +21,10 @@ from optimaint.montecarlo.tally import Tally
 from optimaint.protocol import Array, Model, abilities
 from optimaint.results.measures import Measure, measure
 from optimaint.search.cheapest import cheapest
+from optimaint.search.deadline import OutOfTimeError
 from optimaint.search.encoding import Encoding
 from optimaint.search.optimisers.ga import evolve
+from optimaint.search.plant.search import Plant
 from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.search.winner.bounds import look_beyond, unbounded
@@ -52,7 +55,7 @@ class _Duel(NamedTuple):
 
 
 def _harmless(look: Callable[_P, list[str]]) -> Callable[_P, list[str]]:
-    """A rival that the model refuses to run must not cost the user the result."""
+    """A rival that the model refuses to run, or has no time for, must not cost the result."""
 
     @wraps(look)
     def guarded(*arguments: _P.args, **options: _P.kwargs) -> list[str]:
@@ -60,7 +63,7 @@ def _harmless(look: Callable[_P, list[str]]) -> Callable[_P, list[str]]:
             return look(*arguments, **options)
         except StorageError:
             raise
-        except InputError:
+        except (InputError, OutOfTimeError):
             return []
 
     return guarded
@@ -82,8 +85,9 @@ def outside_bounds(run: Run, found: Found) -> list[str]:
         return []
     if not (duel := _duel(run, found, (model, found.row), rival)).saves(_OUTSIDE):
         return []
+    named = _named(rival, keys if found.is_large else None)
     return [
-        f"A cheaper policy lies outside the bounds: {_named(rival)} costs "
+        f"A cheaper policy lies outside the bounds: {named} costs "
         f"{duel.told(measure(run.record))}. To search there: {set_option(keys)}."
     ]
 
@@ -147,7 +151,8 @@ def _in_form(model: Model[Any], form: Mapping[str, Any]) -> Model[Any] | None:
 def _past_bounds(run: Run, found: Found, free: Model[Any]) -> _Policy | None:
     model, leads = found.model, found.row[None]
     board, quota = _board(run, found, model, found.board.limits), run.quota(model).briefly()
-    if [(d.low, d.high) for d in free.space] == [(d.low, d.high) for d in found.bounded.space]:
+    ranges = [[(d.low, d.high) for d in each.space] for each in (free, found.bounded)]
+    if ranges[0] == ranges[1] and not found.is_large:
         # All within these bounds has been searched, so only a lead from outside is worth more.
         if (wider := look_beyond(board, quota, free, found.row)) is None:
             return None
@@ -170,6 +175,8 @@ def _short_search(
     run: Run, found: Found, board: Scoreboard, bounded: Model[Any], leads: Array
 ) -> _Policy | None:
     model = board.evaluator.model
+    if found.is_large:
+        return _each_alone(run, board, bounded, leads[-1])
     quota, progress = run.quota(model).briefly(), run.stage("Looking further")
 
     def explore(quota: Quota, bounded: Model[Any], leads: Array) -> Array:
@@ -177,6 +184,15 @@ def _short_search(
 
     row, _ = cheapest(board, quota, bounded, explore, leads)
     return None if board.violation(row[None], caution=0)[0] else (model, row)
+
+
+def _each_alone(run: Run, board: Scoreboard, bounded: Model[Any], lead: Array) -> _Policy | None:
+    """The short search of a large plant. Its shared decisions stay as in `lead`."""
+    plant = Plant(bounded)
+    plant.row = lead
+    solve_alone(run.scouting(), plant)
+    board.score(plant.row[None], run.quota(bounded).briefly().screening)
+    return None if board.violation(plant.row[None], 0)[0] else (board.evaluator.model, plant.row)
 
 
 def _board(run: Run, found: Found, model: Model[Any], limits: Sequence[Limit]) -> Scoreboard:
@@ -215,9 +231,10 @@ def _bounds_to_hold(model: Model[Any], free: Model[Any], row: Array) -> dict[str
     return keys
 
 
-def _named(policy: _Policy) -> str:
+def _named(policy: _Policy, keys: Mapping[str, Any] | None) -> str:
+    """All of its decisions, or else those whose bounds are among the `keys`."""
     model, row = policy
-    chosen = model.choices(row)
+    chosen = [n for n in model.choices(row) if keys is None or f"bounds.{n}" in keys]
     return listed([spoken(d, v) for d, v in zip(model.space, row, strict=True) if d.name in chosen])
 
 

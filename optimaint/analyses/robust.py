@@ -7,13 +7,15 @@ and its bad tail, which is measured again as the policy settles.
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from optimaint.analyses.found import Found
 from optimaint.analyses.goals import metric_named
 from optimaint.analyses.run import Run
-from optimaint.analyses.searching import Found, find, finished
+from optimaint.analyses.searching import find, finished
 from optimaint.analyses.uncertainty.spread import spread
 from optimaint.base.errors import InfeasibleError, InputError
 from optimaint.base.text import listed
@@ -74,7 +76,7 @@ def find_robust(run: Run, method: str, grid_levels: int | None) -> Robust:
         binding = found.board.excess(found.row[None]).max() > -_BINDING
         if tails.share >= SHARE and (attempt or tails.share <= _AMPLE or not binding):
             break
-        found = _corrected(run, found, tails.for_mean)
+        found = run.in_time(partial(_corrected, run, found, tails.for_mean), found)
         tails = _tails(run, worlds, found.model, found.rounded)
     met = f"It meets {wanted} in {tails.share:.0%} of the drawn worlds"
     if tails.share < SHARE:
@@ -86,6 +88,9 @@ def _corrected(run: Run, found: Found, limits: Sequence[Limit]) -> Found:
     """The winner under slightly other limits, starting from all that the search has scored."""
     board = found.board
     board.limits = limits
+    if (plant := found.plant) and plant.is_large:
+        plant.couple(board, run.quota(found.model).for_prices(), run.stage("GA"))
+        return found._replace(row=plant.row, rounded=plant.row)
     seen = board.rows()
     row, bounded = cheapest(board, run.quota(found.model), found.bounded, lambda *_: seen)
     return finished(run, row, board, bounded)

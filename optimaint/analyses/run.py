@@ -8,13 +8,13 @@ from dataclasses import replace
 from functools import cache, cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any, TypedDict
+from typing import Annotated, Any, TypedDict, TypeVar
 
 from pydantic import Field, field_validator
 
 from optimaint.analyses import goals
 from optimaint.analyses.uncertainty.ranges import with_uncertainty
-from optimaint.base.errors import InputError
+from optimaint.base.errors import InputError, NoFormulaError
 from optimaint.base.version import __version__
 from optimaint.montecarlo.assessment import MOST_SAMPLES, REPORT_BLOCKS, Assessment, assess
 from optimaint.montecarlo.cluster import cluster
@@ -23,9 +23,10 @@ from optimaint.montecarlo.ensemble import AcrossWorlds
 from optimaint.montecarlo.evaluator import Evaluator, Purpose, block_size
 from optimaint.montecarlo.tally import Estimate
 from optimaint.protocol import Array, Model, Settings
-from optimaint.protocol.abilities import HasScope, HasTables, RunsToFailure, Warns
+from optimaint.protocol.abilities import FormulasFirst, HasScope, HasTables, RunsToFailure, Warns
 from optimaint.results.records import Baseline, Evaluation, RunRecord
 from optimaint.search.checkpoint import Checkpoint, open_checkpoint
+from optimaint.search.deadline import Deadline, OutOfTimeError
 from optimaint.search.quota import Progress, Quota, quiet
 from optimaint.search.scoreboard import Limit, Scoreboard
 from optimaint.study.changes import plain
@@ -33,6 +34,7 @@ from optimaint.study.files import Source, load_study
 from optimaint.study.study import Placed, placed
 from optimaint.study.worlds import BATCH, FEW, Worlds, draw_worlds
 
+_T = TypeVar("_T")
 _SEARCH_BLOCKS = 2
 _LIMITED_SEARCH_BLOCKS = 8  # a limit is judged with a standard error
 
@@ -49,6 +51,7 @@ class Options(TypedDict, total=False):
     jobs: int | None
     scheduler: str | None
     checkpoint: str | Path | None
+    time_limit: float | None
     progress: Callable[[str, float], None] | None
 
 
@@ -57,11 +60,12 @@ class _Checked(Settings):
     seed: Annotated[int, Field(ge=0, lt=2**64)] = 0
     samples: Annotated[int, Field(ge=2, le=MOST_SAMPLES)] | None = None
     precision: Annotated[float, Field(ge=1e-5, lt=1)] | None = None
-    exact: bool = False
+    exact: bool | None = None
     common_random_numbers: bool = True
     jobs: Annotated[int, Field(ge=-1, le=1_024)] = -1
     scheduler: str | None = None
     checkpoint: Path | None = None
+    time_limit: Annotated[float, Field(gt=0)] | None = None
     progress: Callable[[str, float], None] | None = None
 
     @field_validator("jobs")
@@ -77,6 +81,7 @@ class Run:
 
     def __init__(self, source: Source, options: Options, **arguments: Any) -> None:
         self.options = _Checked.parse({k: v for k, v in options.items() if v is not None})
+        self.deadline = Deadline(self.options.time_limit)
         self.study = load_study(source, self.options.settings)
         self.model = self.study.model
         if self.options.exact and type(self.model).exact is Model.exact:
@@ -88,7 +93,7 @@ class Run:
             self.study.at_least | _table(arguments.get("at_least")),
         )
         """The study's, and the command's own, which go before them."""
-        deciding = {"samples", "precision", "exact", "common_random_numbers"}
+        deciding = {"samples", "precision", "exact", "common_random_numbers", "time_limit"}
         self._on_record = plain({key: value for key, value in arguments.items() if value})
         self._on_record |= self.options.model_dump(include=deciding, exclude_defaults=True)
         self.record = self.study.record()
@@ -97,6 +102,43 @@ class Run:
             self.record = replace(self.record, warnings=[*self.record.warnings, idle])
         self._checkpoint: Checkpoint | None = None
         self.robust, self.brief = bool(arguments.get("robust")), False
+        self.formulas = self.options.exact
+        """True to insist on them, False to do without, and None to take those that there are."""
+        if not self.formulas and not (
+            isinstance(self.model, FormulasFirst) and self.options.common_random_numbers
+        ):
+            self.formulas = False
+        self.exact = bool(self.formulas) if self.robust else self.formulas is not False
+        """Whether its evaluators go by formulas."""
+
+    def simulating(self) -> "Run":
+        """This run, without the formulas that were not asked for."""
+        other = copy(self)
+        other.exact = bool(self.formulas)
+        return other
+
+    def attempt(self, work: Callable[["Run"], _T]) -> _T:
+        """By formulas if this run takes them, and failing that by simulation."""
+        if self.exact and not self.formulas:
+            with suppress(NoFormulaError):
+                return work(self)
+        return work(self.simulating())
+
+    @property
+    def late(self) -> list[str]:
+        """A warning, if the time limit has stopped a search."""
+        if not self.deadline.was_met:
+            return []
+        limit = f"The time limit of {self.options.time_limit:g} s"
+        return [f"{limit} stopped the search. This is the best so far: a longer one may do better."]
+
+    def in_time(self, work: Callable[[], _T], otherwise: _T) -> _T:
+        """For what a result can do without."""
+        try:
+            self.deadline.check()
+            return work()
+        except OutOfTimeError:
+            return otherwise
 
     def scouting(self) -> "Run":
         """This run, for short searches under the study's own settings."""
@@ -111,7 +153,12 @@ class Run:
             "command": command,
             "seed": self.options.seed,
             "settings": self.study.settings,
-            "options": self._on_record,
+            # Another time limit replays the same search, and so does `exact` as a mere default.
+            "options": {
+                key: value
+                for key, value in self._on_record.items()
+                if key != "time_limit" and (key, value) != ("exact", False)
+            },
         }
         kind = self.model.settings_type
         with (
@@ -137,6 +184,7 @@ class Run:
 
     def quota(self, model: Model[Any]) -> Quota:
         quota = Quota.of(model, self.options.samples, self.options.seed)
+        quota = replace(quota, precise=bool(self.formulas))
         return quota.briefly() if self.brief else quota
 
     def board(
@@ -145,7 +193,8 @@ class Run:
         """An empty scoreboard, on the search's scenarios. `samples` is the least it will run."""
         blocks = _LIMITED_SEARCH_BLOCKS if limits and not self.robust else _SEARCH_BLOCKS
         block = block_size(model, samples or self.quota(model).screening, blocks)
-        return Scoreboard(self.evaluator(model, block, Purpose.SEARCH), limits, self._checkpoint)
+        evaluator = self.evaluator(model, block, Purpose.SEARCH)
+        return Scoreboard(evaluator, limits, self._checkpoint, self.deadline)
 
     def assess(
         self, groups: Sequence[tuple[Model[Any], Array]], stage: str, share: float = 1.0
@@ -153,10 +202,13 @@ class Run:
         """Scores on scenarios that no search sees. `share` scales the default samples."""
         samples = self.options.samples or max(2, round(share * groups[0][0].effort().samples))
         block = min(block_size(model, samples, REPORT_BLOCKS) for model, _ in groups)
-        evaluators = [
-            (self.evaluator(model, block, Purpose.REPORT), rows) for model, rows in groups
-        ]
-        return assess(evaluators, samples, self.options.precision, self.stage(stage))
+
+        def scored(run: Run) -> Assessment:
+            evaluators = [(run.evaluator(model, block), rows) for model, rows in groups]
+            return assess(evaluators, samples, self.options.precision, self.stage(stage))
+
+        # Whoever asks for so many replications gets them.
+        return scored(self.simulating()) if self.options.samples else self.attempt(scored)
 
     def report(
         self, model: Model[Any], rows: Array, share: float = 1.0, searched: bool = False
@@ -165,7 +217,7 @@ class Run:
 
         Without one, policies that were `searched` for stand beside running to failure.
         """
-        baseline = self.study.baseline or (_run_to_failure(model, rows[0]) if searched else None)
+        baseline = self.study.baseline or (run_to_failure(model, rows[0]) if searched else None)
         groups = [(model, rows), *([baseline] if baseline else [])]
         found = self.assess(groups, "Scoring on fresh scenarios", share)
         points = [self.point(model, row, found, place) for place, row in enumerate(rows)]
@@ -177,19 +229,17 @@ class Run:
             if isinstance(model, HasTables):
                 tables = list(model.tables(points[place].decision))
                 points[place] = replace(points[place], tables=tables)
-        if self.worlds:
-            like, stage = self.evaluator(model, 1), self.stage("Drawing the uncertain inputs")
-            points = with_uncertainty(
-                points,
-                (model, rows),
-                baseline,
-                self.worlds,
-                like,
-                self.quota(model),
-                self.limits,
-                stage,
+        if not (worlds := self.worlds):
+            return points, found
+
+        def ranged(run: Run) -> list[Evaluation]:
+            like, stage = run.evaluator(model, 1), self.stage("Drawing the uncertain inputs")
+            quota = self.quota(model)
+            return with_uncertainty(
+                points, (model, rows), baseline, worlds, like, quota, self.limits, stage
             )
-        return points, found
+
+        return (self.simulating() if found.samples else self).attempt(ranged), found
 
     def _beside(self, point: Evaluation, other: Evaluation, saving: Estimate) -> Evaluation:
         baseline = Baseline(other.decision, other.policy, other.metrics, saving)
@@ -223,17 +273,20 @@ class Run:
         self, model: Model[Any], block: int, purpose: Purpose = Purpose.REPORT
     ) -> Evaluator:
         options = self.options
-        common, exact = options.common_random_numbers, options.exact
+        # Quick formulas hold Python's lock, so threads would only be in each other's way.
+        jobs = 1 if self.exact and isinstance(model, FormulasFirst) else options.jobs
         kind: Callable[..., Evaluator] = Evaluator
         if self.robust and self.worlds and purpose == Purpose.SEARCH:
             kind = partial(
                 AcrossWorlds, worlds_of=partial(self.worlds.models, count=self.searched_worlds)
             )
-        local = kind(model, block, options.seed, purpose, options.jobs, common, exact)
+        local = kind(
+            model, block, options.seed, purpose, jobs, options.common_random_numbers, self.exact
+        )
         return replace(local, jobs=-1, least_shared=0) if options.scheduler else local
 
 
-def _run_to_failure(model: Model[Any], row: Array) -> Placed | None:
+def run_to_failure(model: Model[Any], row: Array) -> Placed | None:
     if isinstance(model, RunsToFailure) and (idle := model.run_to_failure(model.choices(row))):
         with suppress(InputError):  # such as a repair that needs more people than the policy keeps
             return placed(model, idle)

@@ -1,40 +1,33 @@
 """Runs a search for a command, on any model."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
-from optimaint.analyses.run import Run
+from optimaint.analyses.found import Found
+from optimaint.analyses.run import Run, run_to_failure
+from optimaint.base.errors import InfeasibleError
 from optimaint.protocol import Array, Decision, Model
+from optimaint.protocol.pieces import Splits
 from optimaint.search.cheapest import cheapest
-from optimaint.search.optimisers.ga import evolve
-from optimaint.search.optimisers.grid import grid_rows, sweep_grid
-from optimaint.search.quota import Progress, Quota
+from optimaint.search.deadline import OutOfTimeError
+from optimaint.search.encoding import Encoding
+from optimaint.search.holders import Holder, defended
+from optimaint.search.optimisers.ga import evolve, own_starts
+from optimaint.search.optimisers.grid import grid_rows, require_levels, sweep_grid
+from optimaint.search.plant.pieces import Solver, solve
+from optimaint.search.plant.search import Plant
+from optimaint.search.quota import Quota
 from optimaint.search.race import require_feasible
 from optimaint.search.scoreboard import Limit, Scoreboard
+from optimaint.search.winner.bounds import holding
 from optimaint.search.winner.rounding import rounded
 from optimaint.study.changes import changed
 
-
-class Found(NamedTuple):
-    """A winner, with all that its search saw."""
-
-    row: Array
-    board: Scoreboard
-    bounded: Model[Any]
-    """`model`, with the bounds that the search came to."""
-    rounded: Array
-    """The winner in values that a planner would use. This is the policy that is reported."""
-
-    @property
-    def model(self) -> Model[Any]:
-        return self.board.evaluator.model
-
-    def row_of(self, other: Model[Any]) -> Array:
-        """The winner as a row of another model, with NaN for the decisions that it lacks."""
-        policy = self.model.named(self.rounded)
-        return np.array([policy.get(d.name, np.nan) for d in other.space], float)
+_OWN_LEVELS = 40  # of each decision, in the grid of a piece
 
 
 def find(
@@ -45,17 +38,121 @@ def find(
     grid_levels: int | None = None,
 ) -> Found:
     """The winner. Its model is another if it needs more decisions, such as more campaigns."""
-    progress = run.stage("GA" if method == "ga" else "Grid")
-    board = run.board(model, limits)
-    found = _within(run, board, method, grid_levels, progress)
-    # A grid over more decisions would soon be too large, so its winner only gets a warning.
-    growing = [d.name for d in model.space if not d.given] if method == "ga" else []
-    while (more := more_room(model, found.row)) and set(more) <= set(growing):
-        model = with_changes(model, more)
-        board = run.board(model, limits).following(board)
-        found = _within(run, board, method, grid_levels, progress)
-    require_feasible(board, found.row[None])
+    require_levels(grid_levels)
+    plant = Plant(model) if isinstance(model, Splits) and model.pieces() else None
+    if plant and method == "grid" and not plant.is_large:
+        plant = None
+    if plant:
+        solve_alone(run, plant, (grid_levels or _OWN_LEVELS) if method == "grid" else None)
+    found = run.attempt(lambda run: _Search(run, method, grid_levels, plant).of(model, limits))
+    if limits:
+        with run.deadline.share(math.inf):
+            found.board.score(found.row[None], run.quota(found.model).screening)
+    try:
+        require_feasible(found.board, found.row[None])
+    except InfeasibleError as error:
+        late = " The time limit stopped the search: give it longer." if found.stopped else ""
+        raise InfeasibleError(f"{error}{late}") from None
     return found
+
+
+def solve_alone(run: Run, plant: Plant, levels: int | None = None) -> None:
+    """Each piece by itself, for as long as there is time."""
+    options, usual = run.options, plant.model.effort().samples
+    scale = min(run.quota(plant.model).samples / usual, 16)
+    solver = Solver(options.seed, scale, run.formulas, options.common_random_numbers, levels)
+    stage = run.stage("Each component by itself")
+    with suppress(OutOfTimeError):
+        plant.take(solve(solver, plant.pieces, plant.model, options.jobs, stage), run.deadline)
+
+
+class _Search:
+    """One attempt, by formulas or by simulation."""
+
+    def __init__(self, run: Run, method: str, levels: int | None, plant: Plant | None) -> None:
+        self._run, self._method, self._levels, self._plant = run, method, levels, plant
+        self._progress = run.stage("GA" if method == "ga" else "Grid")
+
+    def of(self, model: Model[Any], limits: Sequence[Limit]) -> Found:
+        run, plant = self._run, self._plant
+        board = run.board(model, limits)
+        try:
+            found = self._by_pieces(board, plant) if plant else self._whole(board, model)
+            # A grid over more decisions would soon be too large, so its winner only gets a warning.
+            growing = [d.name for d in model.space if not d.given] if self._method == "ga" else []
+            while (more := more_room(model, found.row)) and set(more) <= set(growing):
+                model = with_changes(model, more)
+                board = run.board(model, limits).following(board)
+                board.leader = Encoding(model).mended(found.row_of(model)[None])[0]
+                found = self._whole(board, model)
+            return self._defended(found, run.quota(model))
+        except OutOfTimeError:
+            with run.deadline.share(math.inf):
+                return self._so_far(board)._replace(stopped=True)
+
+    def _whole(self, board: Scoreboard, bounded: Model[Any], leads: Array | None = None) -> Found:
+        """Over all decisions at once."""
+
+        def explore(quota: Quota, bounded: Model[Any], leads: Array) -> Array:
+            if self._method == "ga":
+                return evolve(board, quota, bounded, leads, self._progress)
+            rows = grid_rows(bounded, quota, self._levels)
+            return sweep_grid(board, quota, rows, self._progress)
+
+        quota = self._run.quota(board.evaluator.model)
+        if board.evaluator.exact and self._plant and not board.limits:
+            quota = quota.confirming()
+        row, bounded = cheapest(board, quota, bounded, explore, leads)
+        return finished(self._run, row, board, bounded)
+
+    def _by_pieces(self, board: Scoreboard, plant: Plant) -> Found:
+        run, is_alone = self._run, len(plant.pieces) == 1
+        board.evaluations, board.replications = plant.effort
+        run.deadline.check()
+        plant.is_coupled = is_alone or bool(board.limits) or run.robust or not plant.is_separable
+        if plant.is_coupled and self._method == "grid":
+            plant.couple_by_grid(board, run.quota(plant.model).for_prices(), self._progress)
+        elif plant.is_coupled:
+            plant.couple(board, run.quota(plant.model).for_prices(), self._progress)
+        if plant.is_large or not plant.is_coupled:
+            return Found(plant.row, board, holding(plant.model, plant.row), plant.row, plant)
+        # Few decisions can do more together than any prices say.
+        found = self._whole(board, plant.bounded(may_hold=not board.limits), plant.row[None])
+        bounded = holding(plant.model, found.row) if plant.held else found.bounded
+        return found._replace(bounded=bounded, plant=plant)
+
+    def _so_far(self, board: Scoreboard) -> Found:
+        model, plant = board.evaluator.model, self._plant
+        quota = self._run.quota(model).briefly()
+        middle = Encoding(model).mended(np.full((1, len(model.space)), np.nan))
+        starts = plant.row[None] if plant else np.concatenate([own_starts(model), middle])
+        row = starts[0] if board.leader is None else board.leader
+        found = Found(row, board, holding(model, row), row, plant)
+        if not found.is_large:
+            board.score(row[None], quota.screening)
+            found = found._replace(rounded=rounded(board, quota, found.bounded, row))
+        return self._defended(found, quota)
+
+    def _defended(self, found: Found, quota: Quota) -> Found:
+        """The grid's winner stays as it is, or `compare` would not show what a grid can do."""
+        if self._method == "grid":
+            return found
+        row, ties = defended(found.board, quota, found.bounded, found.rounded, self._holders(found))
+        if np.array_equal(row, found.rounded, equal_nan=True):
+            return found
+        found.board.score(row[None], quota.screening_at(1))
+        return found._replace(row=row, rounded=row, bounded=holding(found.bounded, row), ties=ties)
+
+    def _holders(self, found: Found) -> Iterator[Holder]:
+        model, plant, current = found.model, self._plant, self._run.study.baseline
+        if plant:
+            yield from plant.holders()
+        elif isinstance(model, Splits):
+            yield Holder("the first guess", model.named(own_starts(model)[0]))
+        if idle := run_to_failure(model, found.rounded):
+            yield Holder("running to failure", model.named(idle[1][0]))
+        if current and current[0].settings == model.settings:
+            yield Holder("the current policy", model.named(current[1][0]))
 
 
 def more_room(model: Model[Any], row: Array) -> dict[str, tuple[int, int]]:
@@ -74,20 +171,6 @@ def more_room(model: Model[Any], row: Array) -> dict[str, tuple[int, int]]:
 def with_changes(model: Model[Any], changes: Mapping[str, Any]) -> Model[Any]:
     """The model with other values at the given dotted keys."""
     return model.with_settings(changed(model.settings.model_dump(), changes, model.settings_type))
-
-
-def _within(
-    run: Run, board: Scoreboard, method: str, levels: int | None, progress: Progress
-) -> Found:
-    quota = run.quota(board.evaluator.model)
-
-    def explore(quota: Quota, bounded: Model[Any], leads: Array) -> Array:
-        if method == "ga":
-            return evolve(board, quota, bounded, leads, progress)
-        return sweep_grid(board, quota, grid_rows(bounded, quota, levels), progress)
-
-    row, bounded = cheapest(board, quota, board.evaluator.model, explore)
-    return finished(run, row, board, bounded)
 
 
 def finished(run: Run, row: Array, board: Scoreboard, bounded: Model[Any]) -> Found:

@@ -46,7 +46,7 @@ def sweep(
         The values to try.
     {decision, at_most, at_least}
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -74,9 +74,11 @@ def sweep(
     varied = [run.study.as_certain().changed({key: value}) for value in values]
     points, warnings = [], []
     with run.running("sweep"):
-        today = given_or_best(run, decision)
-        for value, variant in zip(values, varied, strict=True):
-            best = find(run, variant.model, limits=run.limits)
+        with run.deadline.share(1 / (len(values) + 1)):
+            today = given_or_best(run, decision)
+        for place, (value, variant) in enumerate(zip(values, varied, strict=True)):
+            with run.deadline.share(1 / (len(values) - place)):
+                best = find(run, variant.model, limits=run.limits)
             model, row = best.model, best.rounded
             warnings += goals.bounds_hit(model, best.row, f"At {key} = {value}, the winner")
             kept = _carried_over(today, variant)
@@ -86,7 +88,7 @@ def sweep(
             warnings += [f"At {key} = {value}: {text}" for text in optimum.warnings]
             points.append(SweepPoint(value, optimum, found.difference(1, 0) if kept else None))
     choices, context = today[0].choices(today[1][0]), run.context(found.samples)
-    return Sweep(key=key, kept=choices, points=points, warnings=warnings, **context)
+    return Sweep(key=key, kept=choices, points=points, warnings=run.late + warnings, **context)
 
 
 @described
@@ -105,7 +107,7 @@ def rank(
     change : float, default 0.1
         The share by which each setting moves down and up.
     {settings, seed, samples, precision, exact, common_random_numbers}
-    {jobs, scheduler, checkpoint, progress}
+    {jobs, scheduler, checkpoint, time_limit, progress}
 
     Returns
     -------
@@ -142,7 +144,9 @@ def rank(
     effects = sorted(filter(_reach, effects), key=_reach, reverse=True)
     base, context = run.point(today[0], today[1][0], found), run.context(found.samples)
     notes = ["Settings with no effect, units, whole numbers and matrices are left out."]
-    return Ranking(change=change, base=base, effects=effects, notes=notes, **context)
+    return Ranking(
+        change=change, base=base, effects=effects, notes=notes, warnings=run.late, **context
+    )
 
 
 def _carried_over(today: Placed, variant: Study) -> Placed | None:

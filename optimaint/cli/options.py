@@ -3,14 +3,17 @@
 import re
 import tomllib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
 
 from optimaint.base.errors import InputError
+from optimaint.base.times import MODEL_YEAR, lengths, time_named
 from optimaint.study.spelling import read_float
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+_SECONDS = lengths("seconds", MODEL_YEAR)
 
 
 def read_value(text: str, parse_float: Callable[[str], float] = float) -> Any:
@@ -42,6 +45,15 @@ def _read_pairs(_: click.Context, option: click.Parameter, pairs: Sequence[str])
             raise InputError(f"{option.opts[0]} gives {name} twice.")
         values[name] = read_value(text, read_float if option.name == "settings" else float)
     return values or None
+
+
+def _read_seconds(_: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    amount, word = re.split(r"(?=[a-z ]*$)", text.lower(), maxsplit=1)
+    with suppress(ValueError, KeyError):
+        return float(amount) * _SECONDS[time_named(word or "s") or ""]
+    raise InputError(f"{option.opts[0]} takes seconds, or a time such as 5min (got '{text}').")
 
 
 def pairs(flag: str, name: str, metavar: str, help: str) -> Decorator:
@@ -87,13 +99,23 @@ simulation = stacked(
         metavar="SHARE",
         help="Add replications until the cost's interval is within this share, as in 0.001.",
     ),
-    click.option("--exact", is_flag=True, help="Use the model's exact evaluator."),
+    click.option(
+        "--exact/--no-exact",
+        default=None,
+        help="Insist on formulas, or on simulation.  [default: formulas where a fleet has them]",
+    ),
     click.option(
         "--no-common-random-numbers",
         "common_random_numbers",
         is_flag=True,
         callback=lambda _context, _option, off: not off,
         help="Give every policy scenarios of its own.",
+    ),
+    click.option(
+        "--time-limit",
+        callback=_read_seconds,
+        metavar="SECONDS",
+        help="Stop a search then, and give its best so far. A time such as 5min will do.",
     ),
     click.option("--jobs", type=int, help="Threads; they never change a result.  [default: all]"),
     click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask cluster."),

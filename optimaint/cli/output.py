@@ -114,7 +114,7 @@ def say_written(path: Path | str, as_json: bool, more: str = "") -> None:
 
 
 def _with_progress(work: Callable[..., Any], arguments: Mapping[str, Any]) -> Any:
-    from optimaint.report.terminal import progress_bar
+    from optimaint.report.progress import progress_bar
 
     with progress_bar() as progress:
         return work(**arguments, progress=progress)

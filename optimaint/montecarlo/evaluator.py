@@ -28,6 +28,7 @@ class Purpose(IntEnum):
     SEARCH = 0
     REPORT = 1
     WORLDS = 2
+    DUEL = 3
 
 
 def block_size(model: Model[Any], samples: int, blocks: int) -> int:

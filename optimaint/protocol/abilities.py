@@ -42,6 +42,12 @@ class HasForms(Protocol):
 
 
 @runtime_checkable
+class FormulasFirst(Declared, Protocol):
+    formulas_first: ClassVar[bool]
+    """Its exact evaluator is quick, and raises `NoFormulaError` where it does not apply."""
+
+
+@runtime_checkable
 class HasUnranked(Protocol):
     unranked_keys: ClassVar[tuple[str, ...]]
     """Numbers such as units, for which a change by some percent means nothing."""
@@ -106,12 +112,22 @@ class HasEvents(Declared, Protocol):
         """Those that can happen under `policy`. The intervals allow for any that went unseen."""
 
 
+NEAR = 0.025
+"""Of a value: a smooth optimum hardly notices such a move."""
+
+
 class Step(NamedTuple):
     """A decision's round values are the multiples of a step."""
 
     size: float
     needed: bool = False
     """Whether a planner can hardly work with less, or it is only handy."""
+
+
+def roundest(steps: Sequence[Step], value: float) -> float:
+    """The nearest multiple of the coarsest step that has one near `value`."""
+    multiples = (float(f"{round(value / step.size) * step.size:.12g}") for step in steps)
+    return next((near for near in multiples if abs(near - value) <= NEAR * abs(value)), value)
 
 
 @runtime_checkable

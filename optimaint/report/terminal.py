@@ -1,14 +1,12 @@
-"""Exhibits and progress in the terminal."""
+"""Exhibits in the terminal."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -89,15 +87,3 @@ def _least_width(column: Sequence[str]) -> int:
     """A short cell stays on one line, and a longer one breaks between its words."""
     pieces = (p for cell in column for p in ([cell] if len(cell) <= _SHORT_CELL else cell.split()))
     return min(_LONGEST_WORD, max(map(cell_len, pieces), default=0))
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """Shows a stage and its share done on standard error, if that is a terminal."""
-    console = Console(stderr=True)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Starting", total=1)
-        yield lambda stage, share: bar.update(task, description=stage, completed=min(share, 0.999))

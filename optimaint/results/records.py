@@ -97,6 +97,12 @@ class Search:
     replications: int
     history: list[tuple[int, float]] = field(default_factory=list)
     landscape: Landscape | None = None
+    alone: int = 0
+    """The components that were first solved each by itself."""
+    together: bool = True
+    """False if they share nothing, so that the `method` had nothing left to do."""
+    stopped: bool = False
+    """By the time limit."""
 
 
 @dataclass(frozen=True)
@@ -233,6 +239,8 @@ class Optimum(Evaluation):
     near_best: dict[str, list[float]] = field(default_factory=dict)
     """By decision: its least and greatest value within 1% of the least cost, the others held."""
     curves: dict[str, Curve] = field(default_factory=dict)
+    by_own_cost: bool = False
+    """In a large plant, the last two go by the cost of each component alone, and not the total."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

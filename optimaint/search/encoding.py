@@ -84,6 +84,13 @@ class Encoding:
         ]
         return self.arranged(values, len(rows))
 
+    def are_alike(self, rows: Array, other: Array) -> np.ndarray:
+        """Whether there are policies between each of `rows` and the other."""
+        kinds = np.array([bool(d.options) or d.implied for d in self.model.space])
+        unused = np.isnan(rows) & np.isnan(other)
+        both = ~np.isnan(rows) & ~np.isnan(other)
+        return np.all(unused | (both & (~kinds | (rows == other))), axis=1)
+
     def settle(self, points: Array) -> Array:
         """Each point, moved to where its policy lies."""
         settled = self.points(self.decode(points))

@@ -1,14 +1,16 @@
 """The trade-off between cost and reliability, by NSGA-II."""
 
-from collections.abc import Sequence
-from typing import Any
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.operators.mutation.pm import PM
-from pymoo.optimize import minimize
 
 from optimaint.protocol import Array, Metric, Model, abilities
+from optimaint.search.deadline import OutOfTimeError
 from optimaint.search.encoding import Encoding
 from optimaint.search.optimisers.ga import breeder, own_starts
 from optimaint.search.problem import SearchProblem, minimised
@@ -22,10 +24,21 @@ _SETTLED = 0.002  # of the front's range
 _POINTS = 60
 
 
+class Encodings(NamedTuple):
+    families: Sequence[Encoding]
+    """Each gets a run of its own."""
+    whole: Encoding
+
+
+def round_encodings(model: Model[Any]) -> Encodings:
+    families = [RoundEncoding(model, family) for family in abilities.families(model)]
+    return Encodings(families, RoundEncoding(model))
+
+
 def trace_front(
     board: Scoreboard,
     quota: Quota,
-    model: Model[Any],
+    encodings: Encodings,
     cheapest: Array,
     objectives: Sequence[Metric],
     progress: Progress,
@@ -34,35 +47,43 @@ def trace_front(
 
     NSGA-II spreads its effort, so the cheap end, which matters most, has had a search of its own.
     """
-    families = abilities.families(model)
-    generations = quota.generations * 3 // 2
-    starts = np.concatenate([cheapest[None], own_starts(model)])
     # With many decisions, a better policy is worth more than a surer score or a denser front.
-    thrift = 2 if all(Encoding(model, family).is_large for family in families) else 1
-    met = [cheapest[None]]
-    board.score(met[0], quota.front)
-    for place, family in enumerate(families):
-        encoding = RoundEncoding(model, family)
-        if not encoding.free:
-            met.append(encoding.decode(np.empty((1, 0))))
-            board.score(met[-1], quota.front)
-            continue
-
-        def record(run: NSGA2, place: int = place, encoding: Encoding = encoding) -> None:
-            met.append(encoding.decode(run.pop.get("X")))
-            progress(0.9 * (place + run.n_gen / generations) / len(families))
-
-        minimize(
-            SearchProblem(board, encoding, objectives, quota.front // thrift),
-            breeder(NSGA2, encoding, starts, 2 * quota.population, PM(eta=30, prob=0.5)),
-            ("n_gen", generations),
-            seed=quota.seed,
-            callback=record,
-        )
-    rows = distinct(np.concatenate(met))
-    rows = _sifted(board, quota, RoundEncoding(model), rows, objectives, thrift)
+    thrift = 2 if all(encoding.is_large for encoding in encodings.families) else 1
+    with board.deadline.share(math.inf):
+        board.score(rows := cheapest[None], quota.front)
+    with suppress(OutOfTimeError):
+        for met in _bred(board, quota, encodings, cheapest, objectives, thrift, progress):
+            rows = np.concatenate([rows, met])
+        rows = _sifted(board, quota, encodings.whole, distinct(rows), objectives, thrift)
+    rows = _within_limits(board, distinct(rows))
     rows = rows[_spread(minimised(board, rows, objectives), _POINTS // thrift - 1)]
     return distinct(np.vstack([cheapest, rows]))
+
+
+def _bred(
+    board: Scoreboard,
+    quota: Quota,
+    encodings: Encodings,
+    cheapest: Array,
+    objectives: Sequence[Metric],
+    thrift: int,
+    progress: Progress,
+) -> Iterator[Array]:
+    """Each generation of each family."""
+    families, generations = encodings.families, quota.generations * 3 // 2
+    starts = np.concatenate([cheapest[None], own_starts(encodings.whole.model)])
+    for place, encoding in enumerate(families):
+        if not encoding.free:
+            board.score(only := encoding.decode(np.empty((1, 0))), quota.front)
+            yield only
+            continue
+        run = breeder(NSGA2, encoding, starts, 2 * quota.population, PM(eta=30, prob=0.5))
+        problem = SearchProblem(board, encoding, objectives, quota.front // thrift)
+        run.setup(problem, termination=("n_gen", generations), seed=quota.seed)
+        while run.has_next():
+            run.next()
+            yield encoding.decode(run.pop.get("X"))
+            progress(0.9 * (place + (run.n_gen - 1) / generations) / len(families))
 
 
 def _sifted(
@@ -87,7 +108,7 @@ def _sifted(
         moved = (minimised(board, kept, objectives) - before) / _ranges(before)
         if len(kept) < 3 or np.abs(np.diff(moved[1:], axis=0)).mean() < _SETTLED:
             break
-    return _within_limits(board, rows)
+    return rows
 
 
 def non_dominated(values: Array) -> np.ndarray:

@@ -32,6 +32,8 @@ class Quota:
     seed: int
     brief: bool = False
     """Only to learn whether something is clearly cheaper, and not to find the very best."""
+    precise: bool = False
+    """Whoever insists on exact values wants the optimum, and no more rounding than is needed."""
 
     @classmethod
     def of(cls, model: Model[Any], samples: int | None, seed: int) -> "Quota":
@@ -53,6 +55,15 @@ class Quota:
             generations=6,
             brief=True,
         )
+
+    def confirming(self) -> "Quota":
+        """For a GA that has exact values, and starts where a scan has ended."""
+        return replace(self, population=12, generations=8)
+
+    def for_prices(self) -> "Quota":
+        """Prices move all of a plant's pieces at once, which few replications show."""
+        screening, front = max(2, self.screening // 4), max(2, self.front // 8)
+        return replace(self, screening=screening, front=front, population=12, generations=10)
 
     def screening_at(self, done: float) -> int:
         """The replications for a candidate, which rise as a search closes in."""

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from optimaint.montecarlo.evaluator import Evaluator
-from optimaint.montecarlo.tally import Tally
+from optimaint.montecarlo.tally import Estimate, Tally
 from optimaint.protocol import Array
 from optimaint.search.checkpoint import Checkpoint
+from optimaint.search.deadline import Deadline
 
 CAUTION = 2.5
 """Standard errors by which a policy must clear a limit, so that it holds on fresh scenarios."""
@@ -45,9 +46,12 @@ class Scoreboard:
     evaluator: Evaluator
     limits: Sequence[Limit] = ()
     checkpoint: Checkpoint | None = None
+    deadline: Deadline = field(default_factory=Deadline)
     replications: int = 0
     history: list[tuple[int, float]] = field(default_factory=list)
     """The effort so far, with the search's own estimate of its best cost."""
+    leader: Array | None = None
+    """The policy that was best when last noted, should time run out."""
     first_cost: dict[bytes, float] = field(default_factory=dict)
     """Each policy's first estimate, which compares fairly with those of its neighbours."""
     evaluations: int = 0
@@ -65,7 +69,9 @@ class Scoreboard:
         """An empty board on scenarios that none has met yet. Its effort counts as this one's."""
         self._draws += 1
         evaluator = replace(self.evaluator, block=block) if block else self.evaluator
-        fresh = Scoreboard(evaluator, self.limits, self.checkpoint, _draw=self._draws)
+        fresh = Scoreboard(
+            evaluator, self.limits, self.checkpoint, self.deadline, _draw=self._draws
+        )
         fresh.payer = self.payer or self
         return fresh
 
@@ -97,6 +103,7 @@ class Scoreboard:
             if (done := tally.blocks if tally else 0) < target:
                 behind[done][key] = row
         for done, group in behind.items():
+            self.deadline.check()
             tally = self._stack(list(group)) if done else self.evaluator.empty_tally(len(group))
             tally = self._top_up(np.array(list(group.values())), tally, samples)
             self._tallies.update({key: tally[place] for place, key in enumerate(group)})
@@ -110,6 +117,13 @@ class Scoreboard:
         """The replications that one policy has had."""
         board = self._settled.get(key := row.tobytes(), self)
         return board.evaluator.replications(board._tallies[key].blocks)
+
+    def means(self, rows: Array) -> Array:
+        """Of every metric, in the evaluator's columns."""
+        return np.array([self._tallies[row.tobytes()].mean for row in rows])
+
+    def estimates(self, row: Array) -> dict[str, Estimate]:
+        return self.evaluator.estimates(self._tallies[row.tobytes()], row)
 
     def metric(self, rows: Array, name: str, stderrs: float = 0.0) -> Array:
         """The present estimates of a metric, plus a number of standard errors."""
@@ -141,6 +155,7 @@ class Scoreboard:
     def note_leader(self, rows: Array) -> None:
         """Add the best of `rows` to the history, if it meets the limits."""
         best = self.ranked(rows)[:1]
+        self.leader = best[0]
         if not self.violation(best)[0]:
             effort = self.replications or self.evaluations
             self.history.append((effort, float(self.metric(best, "cost")[0])))

@@ -27,8 +27,9 @@ described = describing("""
         model chooses.
     precision : float, optional
         Add replications until the cost's 95% interval is within this share of it.
-    exact : bool, default False
-        Use the model's exact evaluator, and not its simulator.
+    exact : bool, optional
+        True for the model's exact evaluator, and False for its simulator. By default a fleet takes
+        the formulas that there are, though not for a report on a given number of `samples`.
     common_random_numbers : bool, default True
         Whether all policies meet the same scenarios.
     jobs : int, default -1
@@ -37,6 +38,8 @@ described = describing("""
         The address of a Dask scheduler to simulate on.
     checkpoint : str or Path, optional
         If there is a search: a file that keeps its scores, and that a repeated call takes up.
+    time_limit : float, optional
+        If there is a search: the seconds after which it gives its best so far. Scoring follows.
     progress : callable, optional
         Is called with each stage's name and the share of it that is done.
 """)

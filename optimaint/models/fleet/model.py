@@ -1,7 +1,7 @@
 """Any equipment as a `Model`. It only joins what the folders beside it hold."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
@@ -34,15 +34,19 @@ from optimaint.models.fleet.simulation.simulator import Simulator
 from optimaint.models.fleet.simulation.unseen import UnseenEvents
 from optimaint.models.fleet.sizing.effort import effort, longer_horizon
 from optimaint.models.fleet.sizing.sizer import Sizer, Traffic, alone
+from optimaint.models.fleet.splitting import pieces
+from optimaint.models.fleet.splitting.market import FleetMarket
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
 from optimaint.protocol.abilities import Event, Step
+from optimaint.protocol.pieces import Offers, Piece, Team
 
 
 class FleetModel(AssumingModel[FleetSettings]):
     """Like units made of components, with the crews, vessels and spares that they share."""
 
     name = "fleet"
+    formulas_first = True
     unranked_keys = (
         "age", "interval", "first", "threshold", "opportunity", "length", "shift", "per", "period",
         "horizon", "start", "weather",
@@ -100,6 +104,24 @@ class FleetModel(AssumingModel[FleetSettings]):
 
     def starts(self) -> list[Choices]:
         return self.menu.starts()
+
+    def pieces(self) -> list[Piece]:
+        return self._pieces
+
+    @cached_property
+    def _pieces(self) -> list[Piece]:
+        decisions = {team.name: team.decisions for team in self.teams()}
+        studies = {study.components[0].name: study for study in pieces.studies_alone(self.menu)}
+        return [Piece(name, decisions[name], FleetModel(study)) for name, study in studies.items()]
+
+    def is_separable(self) -> bool:
+        return pieces.is_separable(self.menu)
+
+    def teams(self) -> list[Team]:
+        return list(pieces.teams(self.menu))
+
+    def market(self, offers: Mapping[str, Offers], held: Collection[str]) -> FleetMarket:
+        return FleetMarket(self.settings, self.space, offers, held)
 
     def resolved(self, choices: Choices) -> Policy:
         return resolve(self.assumed, self.complete(choices))

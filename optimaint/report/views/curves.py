@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optimaint.base.exhibit import Drawing, Table
-from optimaint.base.text import literal, number
+from optimaint.base.text import literal, number, singular
 from optimaint.report.views.charts import plain_log_ticks
 from optimaint.results.names import decision_name, decision_value
 from optimaint.results.records import Optimum, Quantity
@@ -30,7 +30,8 @@ def tables(best: Optimum) -> list[Table]:
         (_label(q), decision_value(best.decision[q.name], q.unit), _span(best, q.name))
         for q in (_quantity(best, name) for name in best.near_best)
     ]
-    return [Table("Room in each decision, with the others held", ("", "Chosen", _near(best)), rows)]
+    how = "for each component alone" if best.by_own_cost else "with the others held"
+    return [Table(f"Room in each decision, {how}", ("", "Chosen", _near(best)), rows)]
 
 
 def plots(best: Optimum) -> Plots:
@@ -43,6 +44,8 @@ def figures(best: Optimum) -> dict[str, Drawing]:
 
 
 def _near(best: Optimum) -> str:
+    if best.by_own_cost:
+        return "Within 1% of its own least cost"
     limited = not all(all(curve.within_limits) for curve in best.curves.values())
     return "Within 1% of the least cost" + (", and within the limits" if limited else "")
 
@@ -60,7 +63,7 @@ def _label(quantity: Quantity) -> str:
 def _span(best: Optimum, name: str) -> str:
     (low, high), unit = best.near_best[name], _quantity(best, name).unit
     if low == high:
-        return f"only at {number(low, 7)} {unit}".strip()
+        return f"only at {number(low, 7)} {singular(unit) if low == 1 else unit}".strip()
     values = best.curves[name].values
     is_open = high == values[-1] > best.decision[name]  # type: ignore[operator]
     text = f"from {number(low, 7)} to {number(high, 7)} {unit}".strip()
@@ -101,7 +104,8 @@ def _draw(best: Optimum, name: str, axes: Axes) -> None:
     curve, quantity, chosen = best.curves[name], _quantity(best, name), float(best.decision[name])
     values, allowed = np.array(curve.values), np.array(curve.within_limits)
     extra, reach = 100 * np.array(curve.extra), 100 * np.array(curve.margin)
-    label = "cost, with 95% intervals" if best.run.samples else "cost"
+    label = "its own cost, alone" if best.by_own_cost else "cost"
+    label += ", with 95% intervals" if reach.any() else ""
     line = "o:" if isinstance(best.decision[name], int) else "o-"  # nothing lies between
     axes.errorbar(values, extra, reach if reach.any() else None, fmt=line, ms=3, label=label)
     if not allowed.all():

@@ -48,7 +48,7 @@ def with_room(brief: Brief, best: Optimum) -> Brief:
 
 def plots(best: Optimum, searches: Sequence[Optimum] = ()) -> Plots:
     searches = searches or [best]
-    found: Plots = {"convergence": partial(_convergence, searches)}
+    found: Plots = {"convergence": partial(_convergence, searches)} if best.search.together else {}
     if searches[-1].search.landscape:
         found["landscape"] = partial(_landscape, searches)
     return found | curves.plots(best) | evaluation.plots(best)

@@ -182,15 +182,20 @@ def basis(result: Result, search: Search | None = None) -> str:
     if search is None:
         replications = counted(samples, "replication")
         return f"From {replications} (seed {seed})." if samples else "Exact values."
-    names = {"ga": "The GA", "grid": "The grid", "nsga2": "NSGA-II"}
-    scored = f"{names.get(search.method, 'The search')} scored "
-    scored += counted(search.evaluations, "policy")
+    name = {"ga": "the GA", "grid": "the grid", "nsga2": "NSGA-II"}.get(search.method, "the search")
+    scored = counted(search.evaluations, "policy")
+    if not search.together:
+        scored = f"The components share nothing, so each was solved by itself, from {scored}"
+    elif search.alone > 1:
+        scored = f"Each component was solved by itself, and then all by {name}, from {scored}"
+    else:
+        scored = f"{name[0].upper()}{name[1:]} scored {scored}"
+    if not search.replications:
+        return f"{scored}, all with exact values (seed {seed})."
+    scored += f", with {counted(search.replications, 'replication')} in all."
     if not samples:
-        return f"{scored} exactly (seed {seed})."
-    return (
-        f"{scored}, with {counted(search.replications, 'replication')} in all. "
-        f"The figures are from {samples:,} that it never saw (seed {seed})."
-    )
+        return f"{scored} The figures are exact (seed {seed})."
+    return f"{scored} The figures are from {samples:,} that it never saw (seed {seed})."
 
 
 def worlds(point: Evaluation) -> list[str]:

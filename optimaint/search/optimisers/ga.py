@@ -144,8 +144,8 @@ class _Contest:
                 self._move(run, np.concatenate([kept, more]))
 
     def _add(self, encoding: Encoding, starts: Array, size: int, count: int) -> _Run:
-        generations = _generations(self.board, self.quota, encoding, starts, size, count)
-        self.runs.append(_Run(encoding, generations, starts[:0]))
+        bred = generations(self.board, self.quota, encoding, starts, size, count)
+        self.runs.append(_Run(encoding, bred, starts[:0]))
         return self.runs[-1]
 
     def _move(self, run: _Run, rows: Array) -> None:
@@ -163,7 +163,7 @@ def _best_first(board: Scoreboard, quota: Quota, runs: list[_Run]) -> list[_Run]
     return [runs[place] for place in order]
 
 
-def _generations(
+def generations(
     board: Scoreboard, quota: Quota, encoding: Encoding, starts: Array, size: int, count: int
 ) -> Iterator[Array]:
     """The population, after each generation."""

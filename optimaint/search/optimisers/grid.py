@@ -1,6 +1,7 @@
 """Grid search, on the same evaluator as the genetic algorithm."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,15 @@ MOST_POINTS = 500_000
 _BATCH = 128  # policies between two checkpoints
 
 
-def grid_rows(model: Model[Any], quota: Quota, levels: int | None) -> Array:
-    """The distinct policies with `levels` values of each decision, or about `quota.grid`."""
+def require_levels(levels: int | None) -> None:
     if levels is not None and not 2 <= levels <= MOST_POINTS:
         raise InputError(
             f"--grid-levels must be at least 2, and a grid has at most {MOST_POINTS:,} points."
         )
+
+
+def grid_rows(model: Model[Any], quota: Quota, levels: int | None) -> Array:
+    """The distinct policies with `levels` values of each decision, or about `quota.grid`."""
     encodings = [Encoding(model, family) for family in families(model)]
     return np.concatenate(
         [_mesh(e, levels) if levels else _default_mesh(e, quota.grid) for e in encodings]
@@ -39,6 +43,12 @@ def sweep_grid(board: Scoreboard, quota: Quota, rows: Array, progress: Progress)
         board.note_leader(best)
         progress(start / len(rows))
     return rows
+
+
+def mesh_of(variables: int, points: int) -> Array:
+    """About so many evenly spaced points of the unit cube, but at least its corners."""
+    levels = max(2, round(points ** (1 / max(variables, 1))))
+    return np.array(list(product(np.linspace(0, 1, levels), repeat=variables)))
 
 
 def _axes(encoding: Encoding, levels: int) -> list[Array]:

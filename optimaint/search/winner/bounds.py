@@ -30,7 +30,21 @@ def with_space(model: Model[Any], space: Sequence[Decision]) -> Model[Any]:
 
 def at_full_reach(model: Model[Any]) -> Model[Any]:
     """A copy whose bounds are as wide as the search may go by itself."""
-    return with_space(model, [replace(d, low=_reach(d)[0], high=_reach(d)[1]) for d in model.space])
+    return with_space(
+        model, [replace(d, low=reach_of(d)[0], high=reach_of(d)[1]) for d in model.space]
+    )
+
+
+def holding(model: Model[Any], row: Array) -> Model[Any]:
+    """A copy whose bounds take in the policy `row`."""
+    pairs = zip(model.space, row, strict=True)
+    space = [
+        replace(d, low=min(d.low, v), high=max(d.high, v))
+        if d.low < d.high and not np.isnan(v)
+        else d
+        for d, v in pairs
+    ]
+    return with_space(model, space)
 
 
 def unbounded(model: Model[Any]) -> Model[Any] | None:
@@ -44,7 +58,7 @@ def unbounded(model: Model[Any]) -> Model[Any] | None:
         if d.given and d.low < d.high and not d.implied and not d.options:
             usual = own.get(d.name, d)
             free = replace(d, low=min(d.low, usual.low), high=max(d.high, usual.high), given=False)
-            roomier |= _reach(free) != (d.low, d.high)
+            roomier |= reach_of(free) != (d.low, d.high)
             d = free
         space.append(d)
     return with_space(model, space) if roomier else None
@@ -80,7 +94,7 @@ def _walk(board: Scoreboard, quota: Quota, model: Model[Any], winner: Array) -> 
     ladders = [
         (place, _rungs(d, bound, end))
         for place, d in enumerate(model.space)
-        for bound, end in zip((d.low, d.high), _reach(d), strict=True)
+        for bound, end in zip((d.low, d.high), reach_of(d), strict=True)
         if bound != end and not np.isnan(winner[place])
     ]
     if not ladders:
@@ -119,7 +133,7 @@ def _beats(board: Scoreboard, rows: Array, winner: Array, slack: float) -> np.nd
     return nearer | (cheaper & (board.violation(rows, caution=0) <= allowed))
 
 
-def _reach(decision: Decision) -> tuple[float, float]:
+def reach_of(decision: Decision) -> tuple[float, float]:
     """How far the search may go by itself."""
     d = decision
     if d.reach is None or d.given or d.implied or d.options or d.low == d.high:
@@ -149,7 +163,7 @@ def _widened(decision: Decision, values: Array) -> Decision:
     d, values = decision, values[~np.isnan(values)]
     if not len(values):
         return d
-    (lowest, highest), low, high = _reach(d), d.low, d.high
+    (lowest, highest), low, high = reach_of(d), d.low, d.high
     bottom, least, most, top = d.to_unit(np.array([low, values.min(), values.max(), high]))
     if least - bottom < _NEAR:
         *_, low = islice(_rungs(d, max(lowest, min(low, values.min())), lowest), 1 + _ROOM)

@@ -83,16 +83,8 @@ def _rival(board: Scoreboard, encoding: Encoding, field: Array) -> Array | None:
     """From the race, or else from all that the search has met, with as many replications."""
     winner = field[0]
     for rows in (field, board.rows()):
-        rivals = tempting(board, rows[_is_alike(encoding, rows, winner)], winner)
+        rivals = tempting(board, rows[encoding.are_alike(rows, winner)], winner)
         board.score(rivals, min(map(board.samples, field)))
         if len(rivals := tempting(board, rivals, winner)):
             return rivals[0]
     return None
-
-
-def _is_alike(encoding: Encoding, rows: Array, other: Array) -> np.ndarray:
-    """Whether there are policies between each of `rows` and the other."""
-    kinds = np.array([bool(d.options) or d.implied for d in encoding.model.space])
-    unused = np.isnan(rows) & np.isnan(other)
-    both = ~np.isnan(rows) & ~np.isnan(other)
-    return np.all(unused | (both & (~kinds | (rows == other))), axis=1)

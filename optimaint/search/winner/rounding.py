@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from optimaint.protocol import Array, Decision, Model
-from optimaint.protocol.abilities import HasSteps, Step
+from optimaint.protocol.abilities import NEAR, HasSteps, Step
 from optimaint.search.encoding import Encoding
 from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import Scoreboard
 from optimaint.search.winner.nudges import Nudges, with_value
 
 NEEDED = 0.005
-"""Of the cost: the most that is paid for whole days and the like."""
+"""Of the cost: the most that is paid for whole days and the like; half of it, with exact values."""
 _HANDY = 0.0005  # the same, for rounder values still
-_NEAR = 0.025  # of a value: a smooth optimum hardly notices such a move
 _PROBE = 0.05  # of a value: shows which way a limit lies
 _SURE = 2.0  # standard errors
 
@@ -43,12 +42,12 @@ def rounded(board: Scoreboard, quota: Quota, bounded: Model[Any], winner: Array)
     rounder = _Rounder(
         Nudges(board, bounded, winner, 8 * quota.screening), bounded, bool(board.limits)
     )
-    # Whoever asks for exact values wants the optimum, and no more rounding than is needed.
-    for handy in (False,) if board.evaluator.exact else (True, False):
+    needed = NEEDED / 2 if board.evaluator.exact else NEEDED
+    for handy in (False,) if quota.precise else (True, False):
         row = rounder.all_at_once(handy)
-        if rounder.costs_little(row, _HANDY if handy else NEEDED):
+        if rounder.costs_little(row, _HANDY if handy else needed):
             return row
-    return rounder.in_turn()
+    return rounder.in_turn(needed)
 
 
 class _Rounder:
@@ -74,7 +73,7 @@ class _Rounder:
             for near in _multiples(decision, value, step) if handy or step.needed else ():
                 moved = with_value(row, place, near)
                 excess = self._nudges.excess + np.nan_to_num(moved - self._winner) @ self._slopes
-                is_near = step.needed or abs(near - value) <= _NEAR * abs(value)
+                is_near = step.needed or abs(near - value) <= NEAR * abs(value)
                 if is_near and (excess <= 0).all() and self._nudges.allows(moved):
                     yield moved
 
@@ -84,11 +83,11 @@ class _Rounder:
             row = next(self._options(row, place, handy), row)
         return row
 
-    def in_turn(self) -> Array:
+    def in_turn(self, tolerance: float) -> Array:
         row = self._winner
         for place in self._nudges.places:
             options = self._options(row, place, handy=False)
-            row = next((moved for moved in options if self.costs_little(moved, NEEDED)), row)
+            row = next((moved for moved in options if self.costs_little(moved, tolerance)), row)
         return row
 
     def costs_little(self, row: Array, tolerance: float) -> bool:
@@ -112,4 +111,4 @@ class RoundEncoding(Encoding):
             return value
         steps = (step for step in steps_of(self.model, decision, value) if step.needed)
         near = (v for step in steps for v in _multiples(decision, value, step)[:1])
-        return next((v for v in near if abs(v - value) <= _NEAR * abs(value)), value)
+        return next((v for v in near if abs(v - value) <= NEAR * abs(value)), value)

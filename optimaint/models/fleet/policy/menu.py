@@ -5,7 +5,7 @@ study fixes, or that the search has no use for, is `implied`.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +28,7 @@ from optimaint.models.fleet.sizing.guesses import Guesses
 from optimaint.protocol import Choices, Decision, Policies
 
 _TIMES = ("age", "interval", "first", "length")
+_MOST_TEETH = 60  # jobs within a horizon: with more, one job makes little difference
 
 
 class Menu:
@@ -212,4 +213,15 @@ class Menu:
             policies[f"{component.name}.policy"] = np.array(places, float)
         policies = self.arrange(policies)
         rows = [self.shown({name: v[row] for name, v in policies.items()}) for row in range(count)]
+        rows += [fitted for row in rows for fitted in self._fitted_to_the_horizon(row)]
         return [row for place, row in enumerate(rows) if row not in rows[:place]]
+
+    def _fitted_to_the_horizon(self, choices: Choices) -> Iterator[dict[str, float | str]]:
+        """For a lone component: times whose last job just misses the horizon, and so is saved."""
+        horizon, (component, *others) = self.settings.horizon, self.settings.components
+        for name in (f"{component.name}.{key}" for key in ("age", "interval")):
+            if horizon and not others and name in choices and not component.states:
+                decision, jobs = self.decisions[name], round(horizon / float(choices[name]))
+                for count in range(max(jobs - 2, 1), jobs + 3) if jobs < _MOST_TEETH else ():
+                    if decision.low <= (value := 1.001 * horizon / count) <= decision.high:
+                        yield {**choices, name: float(f"{value:.4g}")}

@@ -122,7 +122,7 @@ class Guesses:
 
     def _failed_by(self, ages: Array) -> Array:
         if self.law:
-            return 1 - self.law.survival((ages - self.delay).clip(0))
+            return -np.expm1(-self.law.cumulative_hazard((ages - self.delay).clip(0)))
         if wear := self.component.wear:
             return special.gammaincc(wear.shape * ages, wear.limit / wear.scale)
         if self.component.states:  # as a gamma law with the same mean and spread
@@ -145,8 +145,10 @@ class Guesses:
         if component.failing == "never":
             return self.settings.year or self.settings.horizon or 1_000.0
         top = self.oldest if component.age_kept else 3 * self.lives[1]
-        ages = np.geomspace(min(self.life, top) / 300, top, 120)
         planned, unplanned = self.prices.get("preventive", 0.0), self.prices["corrective"]
+        ages = np.geomspace(min(self.life, top) / 300, top, 120)
+        if planned:  # else any earlier age is better still
+            ages = np.r_[ages[0] * np.geomspace(1e-5, 0.9, 120), ages]
         with np.errstate(over="ignore", invalid="ignore"):
             if component.age_kept:
                 cost = (planned + unplanned * self.failures_by(ages)) / ages
@@ -168,7 +170,7 @@ class Guesses:
             return min(self.delay / 2, self.life) or self.life / 5
         price = self.prices.get("inspection", 0.0)
         share = np.sqrt(2 * price / (self.down_cost * self.life)) if self.down_cost else 0.02
-        return self.life * float(np.clip(share, 1e-3, 1))
+        return self.life * float(np.clip(share or 1e-3, 1e-8, 1))
 
     def why_not_planned(self) -> str | None:
         """Why no age and no block interval can beat running to failure, where that is certain."""

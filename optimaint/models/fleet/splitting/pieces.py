@@ -1,0 +1,104 @@
+"""Each component as a study of its own, and whether that is the whole truth about it."""
+
+from collections.abc import Iterator
+
+from optimaint.models.fleet.policy.menu import Menu
+from optimaint.models.fleet.settings.equipment import Component, Task
+from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.policies import COMPONENT_KEYS, OPTIONAL_KEYS
+from optimaint.models.fleet.settings.start import Listed, to_rows
+from optimaint.models.fleet.sizing.guesses import Guesses
+from optimaint.protocol.pieces import Team
+
+_OWN_KEYS = ("policy", *(key for key in COMPONENT_KEYS if key not in OPTIONAL_KEYS))
+_TOKEN = 1e-30
+
+
+def counting_cost(task: Task) -> float:
+    """Never 0, so that the cost of a kind of work tells how much of it there is."""
+    return task.cost or _TOKEN
+
+
+def studies_alone(menu: Menu) -> Iterator[FleetSettings]:
+    """For each component with a choice of its own: as if no job waited, and none went along."""
+    settings, start = menu.settings, menu.settings.start
+    listed: dict[str, list[Listed]] = {}
+    for part in start.parts if start and (settings.horizon or settings.discount_rate) else ():
+        listed.setdefault(part.component, []).append(part)
+    for component in settings.components:
+        own = (menu.decisions.get(f"{component.name}.{key}") for key in _OWN_KEYS)
+        if any(d and d.low < d.high for d in own):
+            rows = to_rows(listed.get(component.name, ())) or None
+            yield settings.model_copy(
+                update={
+                    "components": (_alone(menu, component),),
+                    "downtime_cost": Guesses(settings, component).stop_cost,
+                    "start": start.model_copy(update={"rows": rows}) if start and rows else None,
+                    "bounds": {},
+                    **dict.fromkeys(("resources", "spares"), ()),
+                    **dict.fromkeys(("weather", "output")),
+                }
+            )
+
+
+def _alone(menu: Menu, component: Component) -> Component:
+    tasks = {
+        kind: task.model_copy(update={"cost": counting_cost(task), "needs": {}, "spare": None})
+        for kind, task in component.tasks.items()
+    }
+    policies = menu.searched[component.name]
+    if "age" in policies and not _rounds_may_pay(menu.settings, component):
+        policies = tuple(policy for policy in policies if policy != "block")
+    first = None if isinstance(component.first, tuple) else component.first
+    return component.model_copy(
+        update={"policy": policies, "first": first, "opportunity": None, **tasks}
+    )
+
+
+def _rounds_may_pay(settings: FleetSettings, component: Component) -> bool:
+    """For a part that shares nothing, no block interval beats the best age in the long run."""
+    is_bound = component.age is not None or f"{component.name}.age" in settings.bounds
+    shares = settings.largest_unit > 1 and _shared_cost(settings, component) > 0
+    waits = component.preventive is not None and bool(component.preventive.needs)
+    return bool(is_bound or shares or waits or settings.horizon or settings.seasonal)
+
+
+def _shared_cost(settings: FleetSettings, component: Component) -> float:
+    """What a preventive job would save by going along with another."""
+    guesses, task = Guesses(settings, component), component.preventive
+    return guesses.prices["preventive"] - task.cost if task else 0.0
+
+
+def is_separable(menu: Menu) -> bool:
+    """Whether each component costs in the fleet just what it costs alone."""
+    settings = menu.settings
+    if settings.resources or settings.spares or settings.seasonal:
+        return False
+    if any(c.opportunity is not None or isinstance(c.first, tuple) for c in settings.components):
+        return False
+    if len(settings.components) == 1:
+        return True
+    stops_matter = settings.downtime_cost or settings.ageing == "running"
+    return not (settings.setup_cost or (stops_matter and any(map(_stops, settings.components))))
+
+
+def _stops(component: Component) -> bool:
+    return component.hidden or any(task.duration for task in component.tasks.values())
+
+
+def teams(menu: Menu) -> Iterator[Team]:
+    """A stock answers for its shelf and for the components that wait for it."""
+    settings = menu.settings
+
+    def team(name: str, keys: tuple[str, ...], *causes: str) -> Team:
+        return Team(name, [f"{name}.{k}" for k in keys if f"{name}.{k}" in menu.decisions], causes)
+
+    users: dict[str | None, dict[str, None]] = {}
+    for component in settings.components:
+        yield team(component.name, ("policy", *COMPONENT_KEYS), f"{component.name}.cost")
+        for task in component.tasks.values():
+            users.setdefault(task.spare, {})[f"{component.name}.cost"] = None
+    for spare in settings.spares:
+        yield team(spare.name, ("stock",), f"{spare.name}.holding_cost", *users.get(spare.name, ()))
+    for resource in settings.resources:
+        yield team(resource.name, ("count", "call_at", "length"), "cost")
