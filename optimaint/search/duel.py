@@ -23,7 +23,7 @@ class Duel:
 
     def __init__(self, board: Scoreboard, quota: Quota, holder: Array, challengers: Array) -> None:
         self._limits, self._rows = board.limits, np.vstack([holder, challengers])
-        most = max(quota.samples, _BLOCKS)
+        most = max(quota.samples // 2, _BLOCKS)
         samples = min(max(4 * quota.screening, _BLOCKS), most)
         self.scores = _scored(board, self._rows, samples)
         while samples < most and not self._is_decided():

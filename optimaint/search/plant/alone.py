@@ -25,6 +25,7 @@ _SPACING = 1.6  # between two values of a scan
 _LEVELS = 6  # of a second decision, such as a threshold
 _BY_FORMULA = 1e4  # times further than a simulation can go, a formula follows a falling cost
 _FALLING = 0.0005  # of the cost, from one value to the next
+_FLAT = 1e-5  # of the cost: on a plateau, a zoom would drift for nothing
 _CONTENDING = 0.05  # of the cost: an option that its scan puts further behind is left there
 _FINEST, _FINEST_SIMULATED = 0.004, 0.025  # steps, as shares of a value
 _MOST_MOVES = 40
@@ -137,8 +138,10 @@ class Scan:
         for _ in range(_MOST_MOVES):
             rows = distinct(np.array([row, *self._neighbours(row, step)]))
             board.score(rows, self._quota.screening_at(1))
-            row = board.ranked(rows)[0]
-            if np.array_equal(row, rows[0], equal_nan=True) and (step := step / 3) < finest:
+            costs = board.metric(rows, "cost")
+            if costs.min() < costs[0] * (1 - _FLAT):
+                row = rows[costs.argmin()]
+            elif (step := step / 3) < finest:
                 break
         return row
 
