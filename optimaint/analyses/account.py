@@ -6,11 +6,11 @@ import numpy as np
 
 from optimaint.analyses.found import Found
 from optimaint.analyses.run import Run
+from optimaint.base.text import abridged
 from optimaint.protocol import Array
 from optimaint.results.records import Curve, Landscape, Search
 from optimaint.search.scoreboard import Scoreboard
 from optimaint.search.winner.curves import Slice, slices
-from optimaint.tables.words import some
 
 _MOST_DOTS = 1_500
 
@@ -41,12 +41,12 @@ def notes(found: Found) -> list[str]:
         return said
     if close := [solved.piece.name for solved in plant.solved if solved.is_open]:
         said.append(
-            f"For {some(close)}, the evidence cannot tell whether planned work pays, so the "
+            f"For {abridged(close)}, the evidence cannot tell whether planned work pays, so the "
             "plainer policy stays. More --samples may tell."
         )
     if plant.held and not found.board.limits and not plant.is_separable:
         said.append(
-            f"A simulation of the whole meets too few failures of {some(plant.held)} to judge a "
+            f"A simulation of the whole meets too few failures of {abridged(plant.held)} to judge a "
             "policy, so each keeps the one that is best for it alone, as if no job ever waited."
         )
     return said

@@ -9,7 +9,7 @@ import numpy as np
 
 from optimaint.analyses.hints import set_option, spoken
 from optimaint.base.errors import InputError, suggest
-from optimaint.base.text import listed
+from optimaint.base.text import abridged, listed
 from optimaint.montecarlo.assessment import REPORT_BLOCKS
 from optimaint.montecarlo.tally import Estimate, unseen
 from optimaint.protocol import Array, Decision, Metric, Model
@@ -18,6 +18,7 @@ from optimaint.search.scoreboard import Limit
 
 Limits = Mapping[str, float] | None
 _ON_A_BOUND = 0.004  # of the range
+_MOST_NAMED = 8
 _TELLING = 0.02  # of a figure, or of what it lacks of its best
 
 
@@ -97,11 +98,13 @@ def bounds_hit(model: Model[Any], row: Array, subject: str = "The winner") -> li
     for decision, value in zip(model.space, row, strict=True):
         if (side := _side(decision, value)) is None:
             continue
-        if ends := _wider(model, row, decision, side):
+        if len(hits) < _MOST_NAMED and (ends := _wider(model, row, decision, side)):
             wider[decision.name if decision.implied else f"bounds.{decision.name}"] = ends
         elif decision.integer and side < 0:
             continue  # nobody needs telling that there cannot be fewer than one fitter
         hits.append(f"{spoken(decision, value)}, the {'lower' if side < 0 else 'upper'} end")
+    if len(hits) > _MOST_NAMED:
+        hits = [*hits[:_MOST_NAMED], f"and {len(hits) - _MOST_NAMED:,} more"]
     advice = f"To search further: {set_option(wider)}" if wider else "The model ends there"
     return [f"{subject} sits on a search bound: {'; '.join(hits)}. {advice}."] if hits else []
 
@@ -132,7 +135,7 @@ def went_beyond(model: Model[Any], row: Array) -> list[str]:
         for d, value in zip(model.space, row, strict=True)
         if not d.options and (value < d.low or value > d.high)
     ]
-    return [f"The search went beyond the default range of {listed(left)}."] if left else []
+    return [f"The search went beyond the default range of {abridged(left)}."] if left else []
 
 
 def _side(decision: Decision, value: float) -> int | None:

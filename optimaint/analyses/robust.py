@@ -89,7 +89,7 @@ def _corrected(run: Run, found: Found, limits: Sequence[Limit]) -> Found:
     board = found.board
     board.limits = limits
     if (plant := found.plant) and plant.is_large:
-        plant.couple(board, run.quota(found.model).for_prices(), run.stage("GA"))
+        plant.couple(board, run.quota(found.model), run.stage("GA"))
         return found._replace(row=plant.row, rounded=plant.row)
     seen = board.rows()
     row, bounded = cheapest(board, run.quota(found.model), found.bounded, lambda *_: seen)

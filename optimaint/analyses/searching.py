@@ -111,9 +111,9 @@ class _Search:
         run.deadline.check()
         plant.is_coupled = is_alone or bool(board.limits) or run.robust or not plant.is_separable
         if plant.is_coupled and self._method == "grid":
-            plant.couple_by_grid(board, run.quota(plant.model).for_prices(), self._progress)
+            plant.couple_by_grid(board, run.quota(plant.model), self._progress)
         elif plant.is_coupled:
-            plant.couple(board, run.quota(plant.model).for_prices(), self._progress)
+            plant.couple(board, run.quota(plant.model), self._progress)
         if plant.is_large or not plant.is_coupled:
             return Found(plant.row, board, holding(plant.model, plant.row), plant.row, plant)
         # Few decisions can do more together than any prices say.

@@ -130,6 +130,11 @@ def listed(words: Sequence[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def abridged(words: Sequence[str], most: int = 8) -> str:
+    """As `listed`, but of a long list only the first few."""
+    return listed(words if len(words) <= most else [*words[:most], f"{len(words) - most:,} more"])
+
+
 def sentences(text: str) -> list[str]:
     return re.split(r"(?<=\.) (?=[^a-z\d])", text)
 

@@ -12,7 +12,8 @@ from optimaint.protocol import Array
 from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import CAUTION, Scoreboard
 
-_BLOCKS = 16
+BLOCKS = 16
+"""Enough to tell noise from the allowance for unseen events."""
 _PLAIN = 4  # standard errors, at which more replications would change nothing
 _WORTHWHILE = 0.0002  # of the cost
 _CLOSE = 0.01  # of the cost: a tie that is vaguer says nothing for either side
@@ -23,8 +24,9 @@ class Duel:
 
     def __init__(self, board: Scoreboard, quota: Quota, holder: Array, challengers: Array) -> None:
         self._limits, self._rows = board.limits, np.vstack([holder, challengers])
-        most = max(quota.samples // 2, _BLOCKS)
-        samples = min(max(4 * quota.screening, _BLOCKS), most)
+        self._worthwhile = 0.0 if quota.precise else _WORTHWHILE
+        most = max(quota.samples // 2, BLOCKS)
+        samples = min(max(4 * quota.screening, BLOCKS), most)
         self.scores = _scored(board, self._rows, samples)
         while samples < most and not self._is_decided():
             samples = min(4 * samples, most)
@@ -36,7 +38,7 @@ class Duel:
 
     def gain(self, place: int = 1) -> Estimate:
         """The holder's cost less a challenger's, beyond what is too little to matter."""
-        gap, least = self.scores.gaps[0, place].estimate(), _WORTHWHILE * self._cost
+        gap, least = self.scores.gaps[0, place].estimate(), self._worthwhile * self._cost
         return Estimate(gap.mean - least, gap.stderr, gap.low - least, gap.high - least)
 
     def _is_decided(self) -> bool:
@@ -74,7 +76,7 @@ class Duel:
 
 def _scored(board: Scoreboard, rows: Array, samples: int) -> Assessment:
     board.deadline.check()
-    block = block_size(board.evaluator.model, samples, _BLOCKS)
+    block = block_size(board.evaluator.model, samples, BLOCKS)
     evaluator = replace(board.evaluator, block=block, purpose=Purpose.DUEL)
     found = assess([(evaluator, rows)], samples)
     (board.payer or board).replications += len(rows) * found.samples

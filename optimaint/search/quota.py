@@ -60,10 +60,10 @@ class Quota:
         """For a GA that has exact values, and starts where a scan has ended."""
         return replace(self, population=12, generations=8)
 
-    def for_prices(self) -> "Quota":
-        """Prices move all of a plant's pieces at once, which few replications show."""
-        screening, front = max(2, self.screening // 4), max(2, self.front // 8)
-        return replace(self, screening=screening, front=front, population=12, generations=10)
+    def for_prices(self, is_large: bool = True) -> "Quota":
+        """Prices move all pieces at once, and many show in few replications."""
+        screening, front = max(2, self.screening // (4 if is_large else 1)), max(2, self.front // 8)
+        return replace(self, screening=screening, front=front, population=12, generations=8)
 
     def screening_at(self, done: float) -> int:
         """The replications for a candidate, which rise as a search closes in."""

@@ -35,7 +35,9 @@ def cost_alone(study, own, age):
     money = time = 0
     for task, chance in (("corrective", -np.expm1(-hazard)), ("preventive", np.exp(-hazard))):
         stop = own[task].get("duration", 0)
-        price = own[task]["cost"] + study.get("setup_cost", 0) + stop * study.get("downtime_cost", 0)
+        price = (
+            own[task]["cost"] + study.get("setup_cost", 0) + stop * study.get("downtime_cost", 0)
+        )
         money, time = money + chance * price, time + chance * stop
     return money / (lived + time)
 

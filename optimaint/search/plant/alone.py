@@ -135,11 +135,12 @@ class Scan:
         """Downhill, in ever smaller steps."""
         board, step = self._board, (_SPACING - 1) / 4
         finest = _FINEST if board.evaluator.exact else _FINEST_SIMULATED
+        finest, flat = (finest / 10, 0) if self._quota.precise else (finest, _FLAT)
         for _ in range(_MOST_MOVES):
             rows = distinct(np.array([row, *self._neighbours(row, step)]))
             board.score(rows, self._quota.screening_at(1))
             costs = board.metric(rows, "cost")
-            if costs.min() < costs[0] * (1 - _FLAT):
+            if costs.min() < costs[0] * (1 - flat):
                 row = rows[costs.argmin()]
             elif (step := step / 3) < finest:
                 break

@@ -7,11 +7,12 @@ from typing import Any, cast
 
 import numpy as np
 
+from optimaint.montecarlo.evaluator import block_size
 from optimaint.montecarlo.tally import unseen
 from optimaint.protocol import Array, Metric, Model
 from optimaint.protocol.pieces import Offers, Splits
 from optimaint.search.deadline import Deadline
-from optimaint.search.duel import Duel
+from optimaint.search.duel import BLOCKS, Duel
 from optimaint.search.holders import Holder
 from optimaint.search.optimisers.ga import generations, own_starts
 from optimaint.search.optimisers.grid import mesh_of, sweep_grid
@@ -31,6 +32,7 @@ _PILOT = 8  # times the replications for a candidate
 _TEAM_GENERATIONS = 3  # at most
 _PER_VARIABLE = 4
 _FEW_PIECES, _FEW_DECISIONS = 4, 8
+_RADII = (0.06, 0.02)  # of each range
 _GRID = 150  # points, about as many as the GA scores
 
 
@@ -114,6 +116,7 @@ class Plant:
 
     def couple(self, board: Scoreboard, quota: Quota, progress: Progress) -> None:
         """From the pieces' own optima to the best of the whole."""
+        quota = quota.for_prices(self.is_large)
         self._pilot(board, quota)
         if len(self.pieces) == 1:  # the search of the whole is then small
             return
@@ -127,6 +130,7 @@ class Plant:
 
     def couple_by_grid(self, board: Scoreboard, quota: Quota, progress: Progress) -> None:
         """The same variables as the GA's, at evenly spaced values."""
+        quota = quota.for_prices(self.is_large)
         self._pilot(board, quota)
         encoding = self.encoding(board)
         rows = np.vstack([self.row, encoding.decode(mesh_of(len(encoding.free), _GRID))])
@@ -136,7 +140,9 @@ class Plant:
         self.held = []
         board.score(self.row[None], quota.screening)
         board.note_leader(self.row[None])
-        (pilot := board.afresh()).score(self.row[None], _PILOT * quota.screening)
+        samples = max(_PILOT * quota.screening, BLOCKS)
+        pilot = board.afresh(block_size(self.model, samples, BLOCKS))
+        pilot.score(self.row[None], samples)
         seen = pilot.estimates(self.row)
         causes = {team.name: team.causes for team in self._splits.teams()}
         for name in (solved.piece.name for solved in self.solved):
@@ -152,8 +158,15 @@ class Plant:
         for rows in generations(board, quota, encoding, met[0], size, quota.generations):
             met.append(rows)
             board.note_leader(rows)
-            progress(0.8 * (len(met) - 1) / quota.generations)
-        self._settle(board, quota, encoding, np.concatenate([met[0], met[-1]]))
+            progress(0.7 * (len(met) - 1) / quota.generations)
+        field, axes = np.concatenate([met[0], met[-1]]), np.eye(len(encoding.free))
+        for radius in _RADII:  # so small a GA only comes near
+            board.score(field, quota.screening_at(1))
+            centre = encoding.points(board.ranked(field)[:1])
+            field = np.vstack([field, encoding.decode(centre + radius * np.vstack([axes, -axes]))])
+        board.score(field, quota.screening_at(1))
+        progress(0.9)
+        self._settle(board, quota, encoding, field)
 
     def _settle(
         self, board: Scoreboard, quota: Quota, encoding: PricedEncoding, rows: Array
