@@ -46,8 +46,8 @@ def notes(found: Found) -> list[str]:
         )
     if plant.held and not found.board.limits and not plant.is_separable:
         said.append(
-            f"A simulation of the whole meets too few failures of {abridged(plant.held)} to judge a "
-            "policy, so each keeps the one that is best for it alone, as if no job ever waited."
+            f"A simulation of the whole meets too few failures of {abridged(plant.held)} to judge "
+            "a policy, so each keeps the one that is best for it alone, as if no job ever waited."
         )
     return said
 

@@ -94,7 +94,7 @@ def hardly_seen(model: Model[Any], metrics: Mapping[str, Estimate], samples: int
 
 def bounds_hit(model: Model[Any], row: Array, subject: str = "The winner") -> list[str]:
     """A warning if the policy sits on a bound that the search could not look past."""
-    hits, wider = [], {}
+    hits, wider = list[str](), {}
     for decision, value in zip(model.space, row, strict=True):
         if (side := _side(decision, value)) is None:
             continue

@@ -213,7 +213,7 @@ def pareto(
             found = find(run, run.model, limits=run.limits)  # just as `optimize` does
         model, (rows, board) = found.model, run.attempt(lambda run: _traced(run, found, objectives))
         stopped = run.deadline.was_met
-        points, scores = run.report(model, rows, searched=True)
+        points, scores = run.report(model, rows, 0.25 if found.is_large else 1, searched=True)
         values = np.array([[point.metrics[m.name].mean for m in objectives] for point in points])
         values *= [-1 if metric.higher_is_better else 1 for metric in objectives]
         earned = np.flatnonzero([not _is_lucky(scores, place) for place in range(len(rows))])
@@ -257,7 +257,7 @@ def _traced(run: Run, found: Found, objectives: Sequence[Metric]) -> tuple[Array
         return found.rounded[None], board
     else:
         quota, priced = quota.for_prices(), found.plant.encoding(board, objectives[1:])
-        encodings = Encodings([priced], priced)
+        encodings = Encodings([priced], priced, is_large=True)
     return trace_front(board, quota, encodings, found.rounded, objectives, stage), board
 
 

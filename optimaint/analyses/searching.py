@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -62,8 +61,7 @@ def solve_alone(run: Run, plant: Plant, levels: int | None = None) -> None:
     scale = min(run.quota(plant.model).samples / usual, 16)
     solver = Solver(options.seed, scale, run.formulas, options.common_random_numbers, levels)
     stage = run.stage("Each component by itself")
-    with suppress(OutOfTimeError):
-        plant.take(solve(solver, plant.pieces, plant.model, options.jobs, stage), run.deadline)
+    plant.take(solve(solver, plant.pieces, plant.model, options.jobs, run.deadline), stage)
 
 
 class _Search:
@@ -108,7 +106,8 @@ class _Search:
     def _by_pieces(self, board: Scoreboard, plant: Plant) -> Found:
         run, is_alone = self._run, len(plant.pieces) == 1
         board.evaluations, board.replications = plant.effort
-        run.deadline.check()
+        if len(plant.solved) < len(plant.pieces):
+            run.deadline.check()
         plant.is_coupled = is_alone or bool(board.limits) or run.robust or not plant.is_separable
         if plant.is_coupled and self._method == "grid":
             plant.couple_by_grid(board, run.quota(plant.model), self._progress)

@@ -18,8 +18,12 @@ class Deadline:
         self.was_met = False
         """Whether it has stopped a search."""
 
+    @property
+    def has_passed(self) -> bool:
+        return time.monotonic() > self._end
+
     def check(self) -> None:
-        if time.monotonic() > self._end:
+        if self.has_passed:
             self.was_met = True
             raise OutOfTimeError
 

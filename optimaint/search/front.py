@@ -28,11 +28,13 @@ class Encodings(NamedTuple):
     families: Sequence[Encoding]
     """Each gets a run of its own."""
     whole: Encoding
+    is_large: bool
+    """With many decisions, a better policy is worth more than a surer score or a denser front."""
 
 
 def round_encodings(model: Model[Any]) -> Encodings:
     families = [RoundEncoding(model, family) for family in abilities.families(model)]
-    return Encodings(families, RoundEncoding(model))
+    return Encodings(families, RoundEncoding(model), all(family.is_large for family in families))
 
 
 def trace_front(
@@ -47,8 +49,7 @@ def trace_front(
 
     NSGA-II spreads its effort, so the cheap end, which matters most, has had a search of its own.
     """
-    # With many decisions, a better policy is worth more than a surer score or a denser front.
-    thrift = 2 if all(encoding.is_large for encoding in encodings.families) else 1
+    thrift = 2 if encodings.is_large else 1
     with board.deadline.share(math.inf):
         board.score(rows := cheapest[None], quota.front)
     with suppress(OutOfTimeError):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from optimaint.montecarlo.evaluator import Evaluator, block_size
 from optimaint.protocol import Array, Decision, Model
 from optimaint.protocol.abilities import roundest
 from optimaint.protocol.pieces import Piece
+from optimaint.search.deadline import Deadline
 from optimaint.search.plant.alone import Line, Scan
-from optimaint.search.quota import Progress, Quota, quiet
+from optimaint.search.quota import Quota, quiet
 from optimaint.search.scoreboard import Scoreboard
 from optimaint.search.winner.bounds import holding, with_space
 from optimaint.search.winner.curves import Slice, slices
@@ -86,16 +88,16 @@ class Solver:
 
 
 def solve(
-    solver: Solver, pieces: Sequence[Piece], whole: Model[Any], jobs: int, progress: Progress
+    solver: Solver, pieces: Sequence[Piece], whole: Model[Any], jobs: int, deadline: Deadline
 ) -> Iterable[Solved]:
-    """In order, and within the bounds of `whole`."""
+    """In order, within the bounds of `whole`, and for as long as there is time."""
     ranges = {d.name: d for d in whole.space if not d.options and not d.implied}
     prefer = "processes" if len(pieces) >= _MANY else "threads"
     parallel = Parallel(jobs if len(pieces) > 1 else 1, prefer=prefer, return_as="generator")
-    tasks = (delayed(_within)(solver, p, {n: ranges.get(n) for n in p.decisions}) for p in pieces)
-    for done, solved in enumerate(parallel(tasks), 1):
-        progress(done / len(pieces))
-        yield solved
+    due = takewhile(lambda _: not deadline.has_passed, pieces)
+    return parallel(
+        delayed(_within)(solver, p, {n: ranges.get(n) for n in p.decisions}) for p in due
+    )
 
 
 def _within(solver: Solver, piece: Piece, ranges: Mapping[str, Decision | None]) -> Solved:

@@ -15,7 +15,7 @@ from optimaint.search.encoding import Encoding
 from optimaint.search.plant.pieces import Assembler
 
 _MOST_SHARED = 10  # variables: further decisions of the same kind move together
-_CHEAPEST, _DEAREST = 1e-3, 1e3  # a metric's price, as the cost of all of it over all other cost
+_CHEAPEST, _DEAREST = 1e-3, 1e4  # a metric's price, as the cost of all of it over all other cost
 
 
 class PricedEncoding(Encoding):
@@ -58,6 +58,10 @@ class PricedEncoding(Encoding):
     @property
     def is_large(self) -> bool:
         return False
+
+    def place_of(self, metric: str) -> int | None:
+        """Of the variable that prices it, if any piece bears on it."""
+        return next((self.free.index(d) for d in self._charges if d.name == metric), None)
 
     def decode(self, points: Array) -> Array:
         points = points.clip(0, 1)

@@ -11,11 +11,11 @@ from optimaint.montecarlo.evaluator import block_size
 from optimaint.montecarlo.tally import unseen
 from optimaint.protocol import Array, Metric, Model
 from optimaint.protocol.pieces import Offers, Splits
-from optimaint.search.deadline import Deadline
 from optimaint.search.duel import BLOCKS, Duel
 from optimaint.search.holders import Holder
-from optimaint.search.optimisers.ga import generations, own_starts
+from optimaint.search.optimisers.ga import own_starts
 from optimaint.search.optimisers.grid import mesh_of, sweep_grid
+from optimaint.search.plant.bidding import bid
 from optimaint.search.plant.offers import Offering
 from optimaint.search.plant.pieces import Assembler, Solved
 from optimaint.search.plant.prices import PricedEncoding
@@ -30,9 +30,7 @@ from optimaint.search.winner.margin import close_margin
 _UNSEEN = 0.1  # of a piece's cost: if events that were not met could add more, it is held
 _PILOT = 8  # times the replications for a candidate
 _TEAM_GENERATIONS = 3  # at most
-_PER_VARIABLE = 4
 _FEW_PIECES, _FEW_DECISIONS = 4, 8
-_RADII = (0.06, 0.02)  # of each range
 _GRID = 150  # points, about as many as the GA scores
 
 
@@ -61,17 +59,15 @@ class Plant:
         """The policies and the replications that the pieces have taken alone."""
         return sum(s.evaluations for s in self.solved), sum(s.replications for s in self.solved)
 
-    def take(self, pieces: Iterable[Solved], deadline: Deadline) -> None:
-        """Give each piece its own best, for as long as there is time."""
+    def take(self, pieces: Iterable[Solved], progress: Progress) -> None:
+        """Give each piece its own best."""
         changes: dict[str, float] = {}
-        try:
-            for solved in pieces:
-                self.solved.append(solved)
-                changes |= dict.fromkeys(solved.piece.decisions, np.nan)
-                changes |= self.assembler.values(solved.piece, solved.row)
-                deadline.check()
-        finally:
-            self.row = self.assembler.rows(self.row, [changes])[0]
+        for solved in pieces:
+            self.solved.append(solved)
+            changes |= dict.fromkeys(solved.piece.decisions, np.nan)
+            changes |= self.assembler.values(solved.piece, solved.row)
+            progress(len(self.solved) / len(self.pieces))
+        self.row = self.assembler.rows(self.row, [changes])[0]
 
     def bounded(self, may_hold: bool) -> Model[Any]:
         """The model with room for the best so far, and with no choice left to the held pieces."""
@@ -154,19 +150,7 @@ class Plant:
         """The GA over the prices and the shared decisions."""
         if not (encoding := self.encoding(board)).free:
             return
-        size, met = max(quota.population, _PER_VARIABLE * len(encoding.free)), [self.row[None]]
-        for rows in generations(board, quota, encoding, met[0], size, quota.generations):
-            met.append(rows)
-            board.note_leader(rows)
-            progress(0.7 * (len(met) - 1) / quota.generations)
-        field, axes = np.concatenate([met[0], met[-1]]), np.eye(len(encoding.free))
-        for radius in _RADII:  # so small a GA only comes near
-            board.score(field, quota.screening_at(1))
-            centre = encoding.points(board.ranked(field)[:1])
-            field = np.vstack([field, encoding.decode(centre + radius * np.vstack([axes, -axes]))])
-        board.score(field, quota.screening_at(1))
-        progress(0.9)
-        self._settle(board, quota, encoding, field)
+        self._settle(board, quota, encoding, bid(board, quota, encoding, self.row, progress))
 
     def _settle(
         self, board: Scoreboard, quota: Quota, encoding: PricedEncoding, rows: Array
