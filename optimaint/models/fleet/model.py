@@ -18,7 +18,7 @@ from optimaint.models.fleet.describing import (
     warnings,
 )
 from optimaint.models.fleet.describing.risk_curves import draw_risks, planned
-from optimaint.models.fleet.exact import long_run
+from optimaint.models.fleet.exact import evaluator
 from optimaint.models.fleet.importing.register_file import with_register_read
 from optimaint.models.fleet.importing.weather_file import with_weather_read
 from optimaint.models.fleet.planning.budget import budget
@@ -163,7 +163,7 @@ class FleetModel(AssumingModel[FleetSettings]):
         return books.for_budget(found)
 
     def exact(self, policy: Mapping[str, float]) -> dict[str, float]:
-        known = long_run.exact(self.settings, policy)
+        known = evaluator.exact(self.settings, policy)
         return {metric.name: known.get(metric.name, 0.0) for metric in self.metrics()}
 
     def schedule(self, policy: Mapping[str, float], state: Mapping[str, Any], name: str) -> Exhibit:

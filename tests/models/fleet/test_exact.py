@@ -60,11 +60,11 @@ def test_a_round_that_follows_straight_on_a_repair_shares_its_set_up():
 
 @pytest.mark.parametrize("interval", [50, 60.01, 61])
 def test_a_fixed_delay_is_caught_unless_it_fits_between_two_rounds(interval):
-    part = {"life": {"law": "exponential", "mean": 900}, "delay": 60, "hidden": True}
+    part = {"life": {"law": "exponential", "mean": 900}, "delay": 60}
     part |= {"policy": "inspect", "interval": interval, "inspection": {"cost": 1}}
     missed = -math.expm1(-max(0, interval - 60) / 900)
     failures = exact(model(part))["failure_rate"]
-    assert failures == pytest.approx(missed / interval, abs=1e-5 / 900)  # of the renewals
+    assert failures == pytest.approx(missed / interval, rel=2e-3, abs=0)
 
 
 def random_study(seed):
@@ -108,7 +108,7 @@ def random_study(seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_every_metric_agrees_with_the_simulator(seed):
     study = random_study(seed)
-    simulated = optimaint.evaluate(study, samples=1_024, jobs=1).metrics
+    simulated = optimaint.evaluate(study, samples=1_024, jobs=1, exact=False).metrics
     for name, value in exact(study).items():
         margin = 4.5 * simulated[name].stderr + 3e-4 * abs(value) + 1e-6
         assert simulated[name].mean == pytest.approx(value, abs=margin), name
@@ -126,12 +126,10 @@ def test_parts_that_never_stop_their_unit_add_up():
     ("part", "settings", "reason"),
     [
         ({}, {"horizon": 5_000}, "horizon"),
-        ({}, {"resources": [{"name": "fitter"}]}, "may wait"),
+        ({}, {"spares": [{"name": "seal", "stock": 1}]}, "may wait"),
         ({}, {"downtime_cost": [1] * 12}, "season"),
         ({}, {"discount_rate": 0.1, "start": USED}, "register"),
-        ({"count": 2}, {"setup_cost": 1}, "share a set-up"),
         ({"count": 2, "opportunity": 0.5}, {}, "along with other parts"),
-        ({"count": 2, "corrective": {"duration": 1}}, {}, "can be down"),
         ({"corrective": {"age_kept": 0.5}}, {}, "between new and as it was"),
         ({"preventive": {"duration": 1, "stops": "never"}}, {}, "does not stop it"),
         ({"life": None, "wear": {"shape": 1, "scale": 1, "limit": 9}}, {}, "fails by wear"),

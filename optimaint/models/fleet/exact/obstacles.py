@@ -1,43 +1,125 @@
-"""Why a study has no exact answer: its parts would not renew independently, or for ever."""
+"""Why a study has no exact answer. Each reason finishes "This study has no exact answer, since"."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from optimaint.models.fleet.exact.calendars import rhythms
+from optimaint.models.fleet.exact.members import Member, member
+from optimaint.models.fleet.exact.units import ageing_of
 from optimaint.models.fleet.policy.policy import ComponentPolicy
 from optimaint.models.fleet.settings.equipment import Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.settings.times import Distribution
+from optimaint.models.fleet.settings.times import Distribution, ends
+
+_MOST_SHARED_ROUNDS = 200_000
+_MOST_DOWN_ROUNDS = 2_000
 
 
-def obstacles(settings: FleetSettings, policies: list[ComponentPolicy]) -> Iterator[str]:
-    """Each finishes the sentence "This study has no exact answer, since ..."."""
-    yield from _of_the_fleet(settings)
-    for component, chosen in zip(settings.components, policies, strict=True):
-        for reason in _of_a_component(settings, component, chosen):
-            yield f"'{component.name}' {reason}"
+def obstacles(
+    settings: FleetSettings, policies: Sequence[ComponentPolicy], counts: Sequence[float] = ()
+) -> Iterator[str]:
+    """`counts` are of the resources, and by default the fewest that the study allows.
+
+    With none, a policy may still be refused, if its grid does not settle.
+    """
+    yield from of_the_fleet(settings, counts or [ends(r.count)[0] for r in settings.resources])
+    pairs = list(zip(settings.components, policies, strict=True))
+    for component, chosen in pairs:
+        yield from of_a_component(settings, component, chosen)
+    yield from of_a_unit(settings, [member(*pair) for pair in pairs])
 
 
-def _of_the_fleet(settings: FleetSettings) -> Iterator[str]:
-    if settings.resources or settings.spares:
-        yield "jobs may wait for its resources or spares"
+def of_the_fleet(settings: FleetSettings, counts: Sequence[float]) -> Iterator[str]:
+    if settings.spares:
+        yield "jobs may wait for its spares"
+    for resource, count in zip(settings.resources, counts, strict=True):
+        room = count * resource.capacity
+        if resource.closes or resource.charter or room < _most_held(settings, resource.name):
+            yield f"jobs may wait for '{resource.name}'"
     if settings.seasonal:
         yield "its costs change with the season"
     if settings.horizon is not None:
         yield "it has a horizon, and renewal theory gives only the long run"
-    if settings.discount_rate and settings.start and settings.start.parts:
-        yield "it starts from a register, which a discount does not forget"
-    if settings.largest_unit > 1 and settings.setup_cost:
-        yield "the parts of a unit may share a set-up"
+    if (settings.discount_rate or settings.horizon) and settings.start and settings.start.parts:
+        yield "it starts from a register, which a horizon or a discount does not forget"
 
 
-def _of_a_component(
+def of_a_component(
+    settings: FleetSettings, component: Component, chosen: ComponentPolicy
+) -> Iterator[str]:
+    for reason in _of_a_part(settings, component, chosen):
+        yield f"'{component.name}' {reason}"
+
+
+def of_a_unit(settings: FleetSettings, members: Sequence[Member]) -> Iterator[str]:
+    if len(members) == 1 and members[0].size == 1:
+        return
+    stopping, ageing = [m for m in members if m.stops], ageing_of(settings, members)
+    if ageing != "apart":
+        yield from _of_standing_still(settings, members, stopping, ageing == "led")
+    if settings.discount_rate and (
+        settings.setup_cost or (settings.downtime_cost and _parts(stopping) > 1)
+    ):
+        yield "its parts share a set-up or downtime from new, which a discount does not forget"
+    yield from _of_rhythms(stopping, _MOST_DOWN_ROUNDS, "outages")
+    if settings.setup_cost:
+        yield from _of_rhythms(members, _MOST_SHARED_ROUNDS, "set-ups")
+        yield from _of_set_ups(members, stopping, ageing == "led")
+
+
+def _most_held(settings: FleetSettings, name: str) -> float:
+    return sum(
+        settings.count_of(component) * max(t.needs.get(name, 0) for t in component.tasks.values())
+        for component in settings.components
+    )
+
+
+def _parts(members: Sequence[Member]) -> int:
+    return sum(member.size for member in members)
+
+
+def _of_standing_still(
+    settings: FleetSettings, members: Sequence[Member], stopping: list[Member], led: bool
+) -> Iterator[str]:
+    reason = 'while sound parts stand still with their unit (ageing = "running")'
+    if settings.discount_rate or settings.horizon:
+        yield f"it counts from new, {reason}"
+    for own in members:
+        if own.rounds and own.ages and not own.stops:
+            yield f"the rounds of '{own.name}' go on {reason}"
+    for own in [] if led else stopping:
+        if own.rounds or own.upkeep.part.hidden:
+            yield f"'{own.name}' is down for rounds or a hidden failure, {reason}"
+        if own.needed < own.size and len(stopping) > 1:
+            yield f"work on the redundant '{own.name}' goes on {reason}"
+
+
+def _of_rhythms(members: Sequence[Member], most: int, shared: str) -> Iterator[str]:
+    in_step = [member for member in members if member.in_step]
+    intervals = tuple(member.rounds.interval for member in members if member.rounds)
+    if in_step and _parts(in_step) + len(intervals) > 1:
+        yield f"'{in_step[0].name}' may keep step with other parts, and so share {shared}"
+    for places, period in rhythms(intervals):
+        if sum(period / interval for interval in {intervals[place] for place in places}) > most:
+            yield f"its rounds share {shared} in a pattern that takes too long to repeat"
+
+
+def _of_set_ups(members: Sequence[Member], stopping: list[Member], led: bool) -> Iterator[str]:
+    on_rounds = [member for member in members if member.rounds]
+    for own in stopping:
+        beside_rounds = own.rounds and _parts(on_rounds) > 1
+        if own.takes_time and (beside_rounds or (led and own.size > 1)):
+            yield f"work on '{own.name}' takes time, and may share a set-up with a round"
+
+
+def _of_a_part(
     settings: FleetSettings, component: Component, chosen: ComponentPolicy
 ) -> Iterator[str]:
     tasks = component.tasks
     lasting = [kind for kind in component.tasks_under(chosen.policy) if tasks[kind].duration]
     if component.wear or component.states:
         yield f"fails by {component.failing}"
-    if settings.largest_unit > 1:
-        yield from _among_other_parts(component, chosen, bool(lasting))
+    if chosen.opportunity is not None and chosen.opportunity < 1 and settings.largest_unit > 1:
+        yield "is renewed along with other parts"
     for kind in lasting:
         if kind != "corrective" and tasks[kind].stops == "never":
             yield f"can fail during its {kind} task, which does not stop it"
@@ -47,15 +129,6 @@ def _of_a_component(
         yield from _of_rounds(component, chosen.interval, chosen.first, settings.discount_rate > 0)
         if chosen.policy == "inspect":
             yield from _of_inspections(component, chosen.interval)
-
-
-def _among_other_parts(
-    component: Component, chosen: ComponentPolicy, takes_time: bool
-) -> Iterator[str]:
-    if takes_time or component.hidden:
-        yield "can be down for a time, which bears on the other parts of its unit"
-    if chosen.opportunity is not None and chosen.opportunity < 1:
-        yield "is renewed along with other parts"
 
 
 def _of_repairs(component: Component, policy: str, takes_time: bool) -> Iterator[str]:

@@ -18,6 +18,10 @@ _HAZARDS = np.concatenate([[0], np.geomspace(1e-12, 1e-3, 40), np.geomspace(1.2e
 _DECAYS = np.arange(0.5, 40, 0.5)  # multiples of the time in which a discount falls by e
 
 
+class Unsettled(ArithmeticError):
+    """A grid cannot give this policy to the accuracy that an exact answer must have."""
+
+
 def as_time(span: float | Distribution) -> Time:
     return span.as_law() if isinstance(span, Distribution) else span
 
@@ -39,7 +43,7 @@ def decays(rate: float) -> Array:
     return _DECAYS / rate if rate else np.empty(0)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4_096)
 def landmarks(time: Time) -> Array:
     """Ages between which the survival is smooth. It is nil after the last."""
     return time.age_at(_HAZARDS[1:]) if isinstance(time, Law) else np.array([time])
@@ -56,6 +60,14 @@ def survival(time: Time, age: ArrayLike) -> Array:
     if isinstance(time, Law):
         return np.exp(-hazard(time, age))
     return (np.asarray(age) < time).astype(float)
+
+
+def chances_between(time: Time, edges: Array) -> Array:
+    """The chance that `time` ends between each two `edges`, with all its digits however small."""
+    if not isinstance(time, Law):
+        return -np.diff(survival(time, edges))
+    hazards = np.minimum(hazard(time, edges), 700)
+    return np.exp(-hazards[:-1]) * -np.expm1(-np.diff(hazards))
 
 
 def outcomes(time: Time, until: float = math.inf, knots: ArrayLike = ()) -> tuple[Array, Array]:
@@ -79,9 +91,16 @@ def lived(time: Time, edges: Array, rate: float = 0.0) -> Array:
     return np.bincount(gaps, pieces, len(edges) - 1).astype(float)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4_096)
 def discounted_length(time: Time, rate: float) -> float:
     """The expected `annuity` over `time`: its mean, without a discount."""
     if not isinstance(time, Law):
         return float(annuity(time, rate))
     return float(lived(time, np.array([0, landmarks(time)[-1]]), rate)[0])
+
+
+def shared_out(places: Array, weights: Array, size: int) -> np.ndarray:
+    """`weights` on the whole numbers next to their `places`, so as to keep the mean."""
+    below = np.floor(places).clip(0, size - 2).astype(int)
+    above = (places - below) * weights
+    return np.bincount(below, weights - above, size) + np.bincount(below + 1, above, size)

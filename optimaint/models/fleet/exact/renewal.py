@@ -56,14 +56,24 @@ class Rates(NamedTuple):
     """Those of them that are not done by the next round."""
 
 
+class _Cycle(NamedTuple):
+    """From new until a failure or an age, in present values."""
+
+    running: float
+    failures: float
+    reached: float
+    """The chance to reach the age."""
+    failed: float = 0.0
+    """For a hidden failure: the time from it to the age."""
+
+
 def by_age(part: LonePart, age: float, rate: float) -> Rates:
     """Replacement at failure, or at `age`, which may be infinite."""
-    running, failures, replaced = _cycle(part, age, rate)
+    running, failures, replaced, undetected = _cycle(part, age, rate)
     if not part.hidden:
         return _over_cycle(part, running, failures, replaced, rate)
     # A failed part waits for its age, and the work then turns out to be corrective.
-    undetected = max(0.0, float(annuity(age, rate)) - running)
-    found = max(0.0, math.exp(-rate * age) - replaced)
+    found = _cycle(part, age, 0.0).failures * math.exp(-rate * age) if rate else failures
     down = undetected + found * discounted_length(part.corrective, rate)
     down += replaced * discounted_length(part.preventive, rate)
     cycle = Rates(failures, found, replaced, 0.0, found + replaced, down, undetected)
@@ -88,7 +98,7 @@ def minimally_repaired(part: LonePart, life: Law, age: float, rate: float) -> Ra
 
 def never_found(part: LonePart, rate: float) -> Rates:
     """A hidden failure that nothing looks for: the part is down for good."""
-    running, failures, _ = _cycle(part, math.inf, rate)
+    running, failures, *_ = _cycle(part, math.inf, rate)
     return Rates(failures=rate * failures, down=1 - rate * running, undetected=1 - rate * running)
 
 
@@ -102,15 +112,17 @@ def _over_cycle(
     return Rates(failures, failures, replaced, visits=failures + replaced, down=down / length)
 
 
-def _cycle(part: LonePart, age: float, rate: float) -> tuple[float, float, float]:
-    """From new until a failure or `age`: the running time, and the chance of either end."""
+def _cycle(part: LonePart, age: float, rate: float) -> _Cycle:
     delay = part.delay or 0.0
-    age = min(age, 2 * (landmarks(part.life)[-1] + landmarks(delay)[-1]))
-    running = float(lived(part.life, np.array([0, age]), rate)[0])
-    onsets, chances = outcomes(part.life, age, np.append(age - landmarks(delay), decays(rate)))
-    reached = survival(part.life, age) + chances @ survival(delay, age - onsets)
+    end = min(age, 2 * (landmarks(part.life)[-1] + landmarks(delay)[-1]))
+    running = float(lived(part.life, np.array([0, end]), rate)[0])
+    if isinstance(part.life, Law) and not (delay or rate or part.hidden):  # the most common case
+        total = float(hazard(part.life, end))
+        return _Cycle(running, -math.expm1(-total), math.exp(-total))
+    onsets, chances = outcomes(part.life, end, np.append(end - landmarks(delay), decays(rate)))
+    reached = survival(part.life, end) + chances @ survival(delay, end - onsets)
     chances = chances * np.exp(-rate * onsets)
-    left = (age - onsets).clip(0)
+    left = (end - onsets).clip(0)
     if isinstance(delay, Law):
         edges = np.union1d([0], left)
         further = np.append(0, lived(delay, edges, rate).cumsum())[edges.searchsorted(left)]
@@ -118,4 +130,6 @@ def _cycle(part: LonePart, age: float, rate: float) -> tuple[float, float, float
     else:
         further = annuity(np.minimum(left, delay), rate)
         fails = (delay <= left) * math.exp(-rate * delay)
-    return running + chances @ further, chances @ fails, float(reached) * math.exp(-rate * age)
+    failed = chances @ (annuity(age - onsets, rate) - further).clip(0) if age < math.inf else 0.0
+    reached = float(reached) * math.exp(-rate * end)
+    return _Cycle(running + chances @ further, max(chances @ fails, 0.0), reached, failed)

@@ -1,7 +1,7 @@
 """One part that is inspected or replaced in rounds of the calendar: a small Markov chain.
 
 All that matters about a new part is how long before the next round it starts. The time between two
-rounds is cut into cells, and the chain moves from the cell of one renewal to that of the next.
+rounds is cut into cells, and the chain moves from the edge at which one life starts to the next.
 The error falls with the square of a cell's width, so cells are halved until the answer settles.
 
 Time is counted from the end of an inspection, since the part does not age during one. A part that
@@ -19,28 +19,27 @@ import numpy as np
 from optimaint.laws import Law
 from optimaint.models.fleet.exact.quadrature import (
     Time,
+    Unsettled,
     annuity,
+    chances_between,
     discounted_length,
     landmarks,
     lived,
     outcomes,
+    shared_out,
+    survival,
 )
 from optimaint.models.fleet.exact.renewal import LonePart, Rates
+from optimaint.models.fleet.exact.tally import Rounds, Tally, refined
 from optimaint.protocol import Array
 
-_TOLERANCES = {32: 0, 64: 0, 128: 1e-4, 256: 2e-4, 512: 5e-4, 1024: 5e-4}
-"""By the number of cells: how much the last halving may change a rate."""
 _NEAR_ROUNDS = 32  # later ones are summed as an integral, if the law is smooth over one round
 _MOST_ROUNDS = 2_000
-_SHARES = np.isin(Rates._fields, ("down", "undetected"))
-
-
-class Unsettled(ArithmeticError):
-    """The chain cannot give this policy to the accuracy that an exact answer must have."""
+_MOST_CELLS = 600
 
 
 class Stage(NamedTuple):
-    """A time of a part's life, by the cell in which it begins."""
+    """A time of a part's life, by the edge or cell at which it begins."""
 
     ends: Array
     """The chance to run its course and end in each cell."""
@@ -52,7 +51,7 @@ class Work(NamedTuple):
     """A job that a round raises."""
 
     ends: Array
-    """The chance that it ends in each cell."""
+    """The chance that it ends at each edge."""
     missed: float
     """The rounds that pass meanwhile."""
     late: float
@@ -61,19 +60,11 @@ class Work(NamedTuple):
     """The chance that it ends just as a round begins, which then needs no set-up."""
 
 
-def by_rounds(part: LonePart, interval: float, first: float, replaces: bool, rate: float) -> Rates:
-    """A round `replaces` the part, or else inspects it. `first` is at most one interval."""
-    coarse = answer = np.full(len(Rates._fields), np.nan)
-    for cells, tolerance in _TOLERANCES.items():
-        rates = Chain(part, interval, replaces, rate, cells).rates(first)
-        fine = np.array(rates)
-        before, answer, coarse = answer, fine + (fine - coarse) / 3, fine  # Richardson
-        # What is small beside the renewals, or the time, need not have as many digits of its own.
-        floor = np.where(_SHARES, 1e-3, 0.03 * (rates.corrective + rates.preventive))
-        change = (abs(answer - before) / np.maximum(abs(answer), floor)).max()
-        if change < tolerance:
-            return Rates(*np.where(answer > 1e-12 * floor, answer, 0).tolist())  # not rounding
-    raise Unsettled
+def by_rounds(part: LonePart, rounds: Rounds, rate: float) -> tuple[Rates, Tally]:
+    """With a discount, the first round must be at most one interval away."""
+    return refined(
+        lambda cells: Chain(part, rounds.interval, rounds.replaces, rate, cells).solve(rounds.first)
+    )
 
 
 @dataclass(frozen=True)
@@ -92,7 +83,7 @@ class Chain:
     @cached_property
     def count(self) -> int:
         """The cells from the end of an inspection to the next round."""
-        return self.about // 32 * max(1, round(32 * (1 - self.pause / self.interval)))
+        return self.about // 16 * max(1, round(16 * (1 - self.pause / self.interval)))
 
     @cached_property
     def width(self) -> float:
@@ -100,20 +91,23 @@ class Chain:
 
     @cached_property
     def cells(self) -> np.ndarray:
-        return np.arange(-math.ceil(self.pause / self.width), self.count)
+        below = math.ceil(self.pause / self.width)
+        if below + self.count > _MOST_CELLS:
+            raise Unsettled
+        return np.arange(-below, self.count)
 
     @cached_property
     def discount(self) -> float:
         """Over one interval."""
         return math.exp(-self.rate * self.interval)
 
-    def rates(self, first: float) -> Rates:
+    def solve(self, first: float) -> tuple[Rates, Tally]:
         part, rate, discount = self.part, self.rate, self.discount
         finds = 1.0 if self.replaces else part.detection
-        sound = self.stage(part.life, float(self.replaces))
+        sound = self.stage(part.life, float(self.replaces), from_edges=True)
         fails, met, caught = sound.ends, sound.rounds, sound.rounds * self.replaces
         if part.delay:
-            defect = self.stage(part.delay, finds)
+            defect = self.stage(part.delay, finds, from_edges=False)
             with_defect = sound.ends @ defect.rounds
             fails, met, caught = (
                 fails @ defect.ends,
@@ -133,7 +127,11 @@ class Chain:
         else:
             met_failed = np.zeros(len(met))
             repaired, skipped = self.after_failure(part.corrective)
-            moves += fails @ repaired
+            moves += (
+                fails
+                @ (np.pad(repaired, [(0, 0), (0, 1)]) + np.pad(repaired, [(0, 0), (1, 0)]))
+                / 2
+            )
             rounds += fails @ skipped
 
         renewals = self.renewals(moves, rounds, first)
@@ -151,7 +149,7 @@ class Chain:
             + corrective * discounted_length(part.corrective, rate)
             + met * annuity(self.pause, rate)
         )
-        return Rates(
+        rates = Rates(
             failures=failures,
             corrective=corrective,
             preventive=preventive,
@@ -162,9 +160,11 @@ class Chain:
             raised=met + met_failed,
             late=float(renewals @ caught) * planned.late * self.replaces,
         )
+        counts = np.array([[met], [met_failed], [preventive], [corrective * part.hidden]])
+        return rates, Tally(self.interval * failing[None], self.interval * counts, self.width)
 
     def renewals(self, moves: Array, rounds: Array, first: float) -> Array:
-        """The renewals in each cell and time unit."""
+        """The renewals at each edge and in each time unit."""
         balance = np.eye(len(moves)) - moves.T
         if self.rate:
             head_start = self.interval - first
@@ -173,24 +173,28 @@ class Chain:
         shares = np.linalg.solve(balance + 1, np.ones(len(moves)))  # stationary, and sums to 1
         return shares / (shares @ rounds * self.interval)
 
-    def stage(self, time: Time, cut: float) -> Stage:
+    def stage(self, time: Time, cut: float, from_edges: bool) -> Stage:
         """A stage of the length `time`, which each round cuts short with the chance `cut`."""
         count, cells = self.count, self.cells
         carried = self.discount * (1 - cut)
         near, whole = self._near_rounds(time, carried)
-        # The chance to go on for at least 0, 1, 2… cells, from anywhere in a cell.
-        edges = self.width * np.arange((near + 1) * count + len(cells) + 1)
-        lasts = np.append(1, lived(time, edges) / self.width)
-        steps = -np.diff(lasts)
+        # The chance to go on for at least 0, 1, 2… cells, from an edge or from anywhere in a cell.
+        edges = self.width * np.arange((near + 1) * count + len(cells) + 2)
+        if from_edges:
+            starts, lasts = np.append(cells, count), survival(time, edges)
+            steps = chances_between(time, edges)
+        else:
+            starts, lasts = cells, np.append(1, lived(time, edges) / self.width)
+            steps = -np.diff(lasts)
         later = np.arange(1, near + 1)
-        offsets = np.arange(1 - len(cells), len(cells))
+        offsets = np.arange(-len(cells), len(cells))
         wrapped = carried**later @ steps[(count * later[:, None] + offsets).clip(0)]
-        ahead = cells - cells[:, None]
+        ahead = cells - starts[:, None]
         ends = steps[ahead.clip(0)] * (ahead >= 0) + wrapped[ahead - offsets[0]] * (cells >= 0)
-        rounds = carried ** (later - 1) @ lasts[count * later[:, None] - cells]
+        rounds = carried ** (later - 1) @ lasts[count * later[:, None] - starts]
         if not whole:
-            beyond = count * (near + 1) - cells
-            far_rounds = self._far_rounds(time, carried, near)
+            beyond = count * (near + 1) - starts
+            far_rounds = self._far_rounds(time, carried, near, starts + (0 if from_edges else 0.5))
             share = carried**near * lasts[beyond] - (1 - carried) * far_rounds
             # What ends that late is spread along a line, whose slope follows from its first value.
             opening = carried ** (near + 1) * count * (steps[beyond - 1] + steps[beyond]) / 2
@@ -213,11 +217,11 @@ class Chain:
             raise Unsettled
         return math.ceil(min(needed, enough)), needed <= enough
 
-    def _far_rounds(self, time: Time, carried: float, near: int) -> Array:
+    def _far_rounds(self, time: Time, carried: float, near: int, places: Array) -> Array:
         """The rounds met after the `near` ones, each sum taken as an integral about its terms."""
         period = self.count * self.width
         fading = -math.log(carried) / period
-        starts = (near + 0.5) * period - (self.cells[::-1] + 0.5) * self.width
+        starts = (near + 0.5) * period - places[::-1] * self.width
         edges = np.append(starts, starts[-1] + landmarks(time)[-1])
         rest = lived(time, edges, fading)[::-1].cumsum()
         return carried ** (near - 0.5) * np.exp(fading * (starts[::-1] - starts[0])) * rest / period
@@ -239,7 +243,7 @@ class Chain:
         size = len(self.cells)
         lengths, chances = self._lengths(duration, 0.0)
         missed, rest = np.divmod(lengths, self.interval)
-        shifts = _shared_out(rest / self.width, chances * self.discount**missed, size + 2)
+        shifts = shared_out(rest / self.width, chances * self.discount**missed, size + 2)
         spread = np.zeros((size, 2 * size + 2))
         rows = np.arange(size)[:, None]
         spread[rows, rows + np.arange(size + 2)] = shifts
@@ -251,16 +255,10 @@ class Chain:
         return ends, chances @ missed + past.sum(axis=1)
 
     def placed(self, since_round: Array, weights: Array) -> Array:
-        """Renewals at given times, shared between the two nearest cells so as to keep the mean."""
-        places = (since_round - self.pause) / self.width - 0.5 - self.cells[0]
-        return _shared_out(places, weights, len(self.cells))
+        """Renewals at given times, shared between the two nearest edges so as to keep the mean."""
+        places = (since_round - self.pause) / self.width - self.cells[0]
+        return shared_out(places, weights, len(self.cells) + 1)
 
     def _lengths(self, duration: Time, begun: float) -> tuple[Array, Array]:
         lengths, chances = outcomes(duration, knots=self.interval * np.arange(1, 65) - begun)
         return lengths, chances / chances.sum()
-
-
-def _shared_out(places: Array, weights: Array, size: int) -> np.ndarray:
-    below = np.floor(places).clip(0, size - 2).astype(int)
-    above = (places - below) * weights
-    return np.bincount(below, weights - above, size) + np.bincount(below + 1, above, size)
