@@ -125,7 +125,7 @@ def test_parts_that_never_stop_their_unit_add_up():
 @pytest.mark.parametrize(
     ("part", "settings", "reason"),
     [
-        ({}, {"horizon": 5_000}, "horizon"),
+        ({"life": 9}, {"horizon": 5_000}, "fixed life"),
         ({}, {"spares": [{"name": "seal", "stock": 1}]}, "may wait"),
         ({}, {"downtime_cost": [1] * 12}, "season"),
         ({}, {"discount_rate": 0.1, "start": USED}, "register"),

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from optimaint.models.fleet.exact.tally import Rounds
+from optimaint.models.fleet.exact.renewal import Rounds
 from optimaint.protocol import Array
 
 SAME_INSTANT = 1 + 1e-10
@@ -54,17 +54,20 @@ def dates(rounds: Rounds, end: float) -> Array:
 def repeating(rounds: Rounds) -> Rounds:
     """As if they had always been made."""
     phase = rounds.first % rounds.interval
-    return rounds._replace(first=phase if phase * SAME_INSTANT < rounds.interval else 0.0)
+    return rounds._replace(first=phase if 1e-10 < phase / rounds.interval < 1 - 1e-10 else 0.0)
 
 
-def leading(calendars: Sequence[Array]) -> list[np.ndarray]:
-    """For each date of each calendar, whether no earlier calendar has it too."""
-    times = np.concatenate(calendars)
-    order = times.argsort(kind="stable")
-    starts = np.flatnonzero(np.diff(times[order], prepend=-1) > 1e-10 * times[order] + 1e-14)
-    leads = np.zeros(len(times), dtype=bool)
-    leads[np.minimum.reduceat(order, starts)] = True
-    return np.split(leads, np.cumsum([len(own) for own in calendars[:-1]], dtype=int))
+def paying(calendars: Sequence[Array], chances: Sequence[Array]) -> list[Array]:
+    """For each date of each calendar, the chance that it has a job and no earlier calendar has."""
+    times, chance = np.concatenate(calendars), np.concatenate(chances)
+    order = times.argsort()
+    instants = np.empty(len(times), dtype=int)
+    instants[order] = np.cumsum(np.diff(times[order], prepend=-1) > 1e-10 * times[order])
+    free, found = np.ones(len(times) + 1), []
+    for own in np.split(np.arange(len(times)), np.cumsum([len(own) for own in calendars])[:-1]):
+        found.append(free[instants[own]] * chance[own])
+        free[instants[own]] -= found[-1]
+    return found
 
 
 @lru_cache(maxsize=16_384)

@@ -16,8 +16,8 @@ from optimaint.models.fleet.exact.quadrature import (
     lived,
     survival,
 )
-from optimaint.models.fleet.exact.renewal import LonePart
-from optimaint.models.fleet.exact.tally import Rounds, Tally
+from optimaint.models.fleet.exact.renewal import LonePart, Rounds
+from optimaint.models.fleet.exact.tally import Tally
 from optimaint.protocol import Array
 
 MOST_POINTS = 3_000_000
@@ -73,21 +73,21 @@ def distinct(times: Array, end: float) -> Array:
 def between_rounds(part: LonePart, rounds: Rounds, tally: Tally, steady: bool) -> Curve:
     """A part from the first round in `tally` to the last. If `steady`, all earlier are alike."""
     interval, pause = rounds.interval, 0.0 if rounds.replaces else part.inspection
-    edges = (interval - tally.width * np.arange(tally.failing.shape[1], -1, -1)).clip(0)
+    edges = tally.edges
     knots = _knots(part, interval, pause, edges)
     times = gauss(knots)[0].ravel()
     if len(times) * len(tally.failing) > MOST_POINTS:
         raise Unsettled
     met, met_failed, preventive, corrective = tally.counts[..., None]
-    spans = np.maximum(np.diff(edges), 1e-9 * tally.width)[:, None]
+    spans = np.maximum(np.diff(edges), 1e-12 * interval)[:, None]
     down, undetected = met * (times < pause), np.zeros((len(met), len(times)))
     if part.hidden:
         undetected += met_failed - corrective * (times > pause)
         undetected += tally.failing @ ((times - edges[:-1, None]) / spans).clip(0, 1)
     for lag in range(_lags(part, interval)):
         since = times + lag * interval
-        down += _earlier(preventive, lag, steady) * _goes_on(part.preventive, since - pause)
-        down += _earlier(corrective, lag, steady) * _goes_on(part.corrective, since - pause)
+        down += _earlier(preventive, lag, steady) * goes_on(part.preventive, since - pause)
+        down += _earlier(corrective, lag, steady) * goes_on(part.corrective, since - pause)
         if part.corrective and not part.hidden:
             worked = np.interp(since - edges[:, None], *_worked(part.corrective))
             down += _earlier(tally.failing, lag, steady) @ (-np.diff(worked, axis=0) / spans)
@@ -124,7 +124,7 @@ def _earlier(by_round: Array, lag: int, steady: bool) -> Array:
     return by_round if steady else np.pad(by_round, [(lag, 0), (0, 0)])[: len(by_round)]
 
 
-def _goes_on(duration: Time, since: Array) -> Array:
+def goes_on(duration: Time, since: Array) -> Array:
     return survival(duration, since) * (since > 0)
 
 

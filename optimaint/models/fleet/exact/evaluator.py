@@ -13,7 +13,13 @@ from optimaint.models.fleet.exact.members import Member, member, rates_of
 from optimaint.models.fleet.exact.obstacles import of_a_component, of_a_unit, of_the_fleet
 from optimaint.models.fleet.exact.quadrature import Unsettled
 from optimaint.models.fleet.exact.renewal import Rates
-from optimaint.models.fleet.exact.units import ageing_of, joint, shared_rounds
+from optimaint.models.fleet.exact.units import (
+    ageing_of,
+    blamed_until,
+    joint,
+    shared_rounds,
+    shared_until,
+)
 from optimaint.models.fleet.policy.policy import resolve
 from optimaint.models.fleet.settings.equipment import TASKS, Task
 from optimaint.models.fleet.settings.fleet import FleetSettings
@@ -123,7 +129,14 @@ class Evaluator:
         settings, own = self.settings, Rates(*money.T)
         if len(members) == 1 and members[0].size == 1:
             return _times(plain, self.parts), _times(money, self.parts)
-        pace, paying, down, undetected = joint(ageing_of(settings, members), members, plain)
+        if settings.horizon:
+            counted = self._from_new(members, plain, settings.horizon, 0.0)
+            if not settings.discount:
+                return counted, counted
+            return counted, self._from_new(members, money, settings.horizon, settings.discount)
+        pace, paying, down, undetected = joint(
+            ageing_of(settings, members), members, Rates(*plain.T)
+        )
         shared = shared_rounds(members) if settings.setup_cost else 0.0
         return (
             _times(plain, self.parts * pace)._replace(down=down, undetected=undetected),
@@ -132,6 +145,17 @@ class Evaluator:
                 down=own.down if settings.discount else down,
             ),
         )
+
+    def _from_new(self, members: Sequence[Member], alone: Array, end: float, rate: float) -> Rates:
+        rates = _times(alone, self.parts)
+        if sum(member.size for member in members if member.stops) > 1:
+            down, undetected = blamed_until(members, end, rate)
+            rates = rates._replace(down=down, undetected=undetected)
+        if self.settings.setup_cost:
+            rates = rates._replace(
+                visits=rates.visits - self.parts * shared_until(members, end, rate)
+            )
+        return rates
 
     def _books(self, plain: Rates, money: Rates, counts: Sequence[float]) -> dict[str, float]:
         settings = self.settings

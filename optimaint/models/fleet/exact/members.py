@@ -4,31 +4,30 @@ import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from optimaint.laws import Law
+from optimaint.models.fleet.exact.calendars import dates
 from optimaint.models.fleet.exact.curves import Curve, between_rounds
-from optimaint.models.fleet.exact.quadrature import Unsettled, as_time
+from optimaint.models.fleet.exact.lattice import bank_by_age, by_age_until, planned_dates
+from optimaint.models.fleet.exact.quadrature import as_time
 from optimaint.models.fleet.exact.renewal import (
     LonePart,
     Rates,
+    Rounds,
+    Upkeep,
     by_age,
     minimally_repaired,
     never_found,
 )
 from optimaint.models.fleet.exact.rounds import by_rounds
-from optimaint.models.fleet.exact.tally import Rounds, Tally
+from optimaint.models.fleet.exact.tally import Tally
+from optimaint.models.fleet.exact.timeline import by_rounds_until, curve_by_rounds
 from optimaint.models.fleet.policy.policy import ComponentPolicy
 from optimaint.models.fleet.settings.equipment import Component
+from optimaint.protocol import Array
 
 _NEVER = 16  # a round that is discounted by this power of e is as good as none
-
-
-class Upkeep(NamedTuple):
-    """All that a part's own rates depend on. It has no name or cost, so that like parts share it."""
-
-    part: LonePart
-    age: float
-    rounds: Rounds | None
-    keeps_age: bool
 
 
 class Member(NamedTuple):
@@ -76,17 +75,33 @@ def member(component: Component, chosen: ComponentPolicy) -> Member:
 
 def rates_of(upkeep: Upkeep, rate: float, horizon: float | None) -> Rates:
     """For one part that nothing else holds up. Raises `Unsettled`."""
-    if (solved := _long_run(upkeep, rate)) is None:
-        raise Unsettled
-    return solved[0]
+    if horizon:
+        return _until(upkeep, rate, horizon)
+    return _long_run(upkeep, rate)[0]
 
 
 @lru_cache(maxsize=512)
-def bank_curve(upkeep: Upkeep, size: int, needed: int) -> Curve:
-    """From one round to the next, in the long run."""
-    solved = _long_run(upkeep, 0.0)
-    assert solved and solved[1] and upkeep.rounds
-    return between_rounds(upkeep.part, upkeep.rounds, solved[1], True).of_bank(size, needed)
+def steady_curve(upkeep: Upkeep, size: int, needed: int) -> Curve:
+    """A bank from one round to the next, in the long run."""
+    tally = _long_run(upkeep, 0.0)[1]
+    assert tally and upkeep.rounds
+    return between_rounds(upkeep.part, upkeep.rounds, tally, steady=True).of_bank(size, needed)
+
+
+@lru_cache(maxsize=16)
+def curve_until(upkeep: Upkeep, size: int, needed: int, horizon: float) -> Curve:
+    """A bank from new."""
+    if rounds := _rounds_until(upkeep, horizon):
+        return curve_by_rounds(upkeep.part, rounds, horizon).of_bank(size, needed)
+    return bank_by_age(_aged(upkeep), horizon, size, needed)
+
+
+def dated_jobs(upkeep: Upkeep, horizon: float) -> tuple[Array, Array]:
+    """The dates at which a part whose work takes no time may get a job, and the chances."""
+    if not upkeep.rounds:
+        return planned_dates(upkeep, horizon)
+    times = dates(upkeep.rounds, horizon)
+    return times, np.ones(len(times))
 
 
 def _keeps_step(upkeep: Upkeep) -> bool:
@@ -102,18 +117,45 @@ def _keeps_step(upkeep: Upkeep) -> bool:
 
 
 @lru_cache(maxsize=16_384)
-def _long_run(upkeep: Upkeep, rate: float) -> tuple[Rates, Tally | None] | None:
-    """None if it does not settle, which is worth remembering too."""
-    part, age, rounds, keeps_age = upkeep
-    if keeps_age and isinstance(part.life, Law) and (rounds or age < math.inf):
-        # With work that takes no time, rounds come at the same age in every life.
-        rates = minimally_repaired(part, part.life, rounds.interval if rounds else age, rate)
-        return rates._replace(raised=rates.preventive if rounds else 0.0), None
+def _long_run(upkeep: Upkeep, rate: float) -> tuple[Rates, Tally | None]:
+    part, age, rounds, keeps_age = _aged(upkeep)
+    if keeps_age and isinstance(part.life, Law) and age < math.inf:
+        rates = minimally_repaired(part, part.life, age, rate)
+        return rates._replace(raised=rates.preventive if upkeep.rounds else 0.0), None
     if rounds and rate * rounds.first <= _NEVER:
-        try:
-            return by_rounds(part, rounds, rate)
-        except Unsettled:
-            return None
+        return by_rounds(part, rounds, rate)
     if part.hidden and age == math.inf:
         return never_found(part, rate), None
     return by_age(part, age, rate), None
+
+
+@lru_cache(maxsize=16_384)
+def _until(upkeep: Upkeep, rate: float, horizon: float) -> Rates:
+    if rounds := _rounds_until(upkeep, horizon):
+        rates = by_rounds_until(upkeep.part, rounds, horizon, rate)[0]
+        return rates if upkeep.rounds else rates._replace(raised=0.0)
+    rates = by_age_until(_aged(upkeep), horizon, rate)
+    judged = len(dates(upkeep.rounds, horizon)[1:]) if upkeep.rounds else 0
+    return rates._replace(raised=judged / horizon)
+
+
+def _aged(upkeep: Upkeep) -> Upkeep:
+    """With minimal repair and work that takes no time, rounds come at the same age in every life."""
+    if upkeep.keeps_age and upkeep.rounds:
+        return upkeep._replace(age=upkeep.rounds.interval, rounds=None)
+    return upkeep
+
+
+def _rounds_until(upkeep: Upkeep, horizon: float) -> Rounds | None:
+    """The rounds that a part's history follows, with none further apart than they need be."""
+    rounds = _aged(upkeep).rounds
+    if (
+        not rounds and upkeep.part.hidden
+    ):  # with work that takes no time, its age keeps the calendar
+        rounds = Rounds(upkeep.age, upkeep.age, True)
+    if not rounds:
+        return None
+    longest = horizon + 2 * upkeep.part.inspection
+    if rounds.first >= horizon:
+        return Rounds(longest, longest, rounds.replaces)
+    return rounds._replace(interval=min(rounds.interval, longest))

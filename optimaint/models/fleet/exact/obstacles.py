@@ -1,5 +1,6 @@
 """Why a study has no exact answer. Each reason finishes "This study has no exact answer, since"."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from optimaint.models.fleet.exact.calendars import rhythms
@@ -37,8 +38,8 @@ def of_the_fleet(settings: FleetSettings, counts: Sequence[float]) -> Iterator[s
             yield f"jobs may wait for '{resource.name}'"
     if settings.seasonal:
         yield "its costs change with the season"
-    if settings.horizon is not None:
-        yield "it has a horizon, and renewal theory gives only the long run"
+    if settings.horizon and settings.resources:
+        yield "it has both a horizon and resources"
     if (settings.discount_rate or settings.horizon) and settings.start and settings.start.parts:
         yield "it starts from a register, which a horizon or a discount does not forget"
 
@@ -56,6 +57,17 @@ def of_a_unit(settings: FleetSettings, members: Sequence[Member]) -> Iterator[st
     stopping, ageing = [m for m in members if m.stops], ageing_of(settings, members)
     if ageing != "apart":
         yield from _of_standing_still(settings, members, stopping, ageing == "led")
+    if settings.horizon:
+        slow = [own.name for own in stopping if own.takes_time]
+        if slow and settings.setup_cost:
+            yield f"work on '{slow[0]}' takes time, and may share a set-up before the horizon"
+    else:
+        yield from _in_the_long_run(settings, members, stopping, ageing == "led")
+
+
+def _in_the_long_run(
+    settings: FleetSettings, members: Sequence[Member], stopping: list[Member], led: bool
+) -> Iterator[str]:
     if settings.discount_rate and (
         settings.setup_cost or (settings.downtime_cost and _parts(stopping) > 1)
     ):
@@ -63,7 +75,7 @@ def of_a_unit(settings: FleetSettings, members: Sequence[Member]) -> Iterator[st
     yield from _of_rhythms(stopping, _MOST_DOWN_ROUNDS, "outages")
     if settings.setup_cost:
         yield from _of_rhythms(members, _MOST_SHARED_ROUNDS, "set-ups")
-        yield from _of_set_ups(members, stopping, ageing == "led")
+        yield from _of_set_ups(members, stopping, led)
 
 
 def _most_held(settings: FleetSettings, name: str) -> float:
@@ -123,12 +135,39 @@ def _of_a_part(
     for kind in lasting:
         if kind != "corrective" and tasks[kind].stops == "never":
             yield f"can fail during its {kind} task, which does not stop it"
+    yield from _of_its_policy(settings, component, chosen, lasting)
+
+
+def _of_its_policy(
+    settings: FleetSettings, component: Component, chosen: ComponentPolicy, lasting: list[str]
+) -> Iterator[str]:
+    if settings.horizon:
+        yield from _before_a_horizon(component, chosen, lasting)
+    elif component.age_kept and chosen.policy == "failure" and not component.is_ageless:
+        yield "is never renewed, and so has no long run"
     if component.age_kept:
         yield from _of_repairs(component, chosen.policy, bool(lasting))
     if chosen.interval is not None and chosen.first is not None:
-        yield from _of_rounds(component, chosen.interval, chosen.first, settings.discount_rate > 0)
+        yield from _of_rounds(settings, component, chosen.interval, chosen.first)
         if chosen.policy == "inspect":
             yield from _of_inspections(component, chosen.interval)
+
+
+def _before_a_horizon(
+    component: Component, chosen: ComponentPolicy, lasting: list[str]
+) -> Iterator[str]:
+    if isinstance(component.life, float):
+        yield "has a fixed life, which may end just at the horizon"
+    if component.age_kept and "corrective" in lasting:
+        yield "has minimal repair that takes time, before a horizon"
+    if component.hidden and chosen.policy == "age" and lasting:
+        yield "has a hidden failure, an age and work that takes time, before a horizon"
+    durations = {kind: component.tasks[kind].duration for kind in lasting}
+    pause = durations.pop("inspection", 0.0)
+    for duration in durations.values() if chosen.interval and isinstance(pause, float) else ():
+        turns = (pause + duration) / chosen.interval if isinstance(duration, float) else 0.5  # type: ignore[operator]
+        if math.isclose(turns, round(turns)):
+            yield "has work that may end just as a round begins, before a horizon"
 
 
 def _of_repairs(component: Component, policy: str, takes_time: bool) -> Iterator[str]:
@@ -138,16 +177,16 @@ def _of_repairs(component: Component, policy: str, takes_time: bool) -> Iterator
         yield "has both minimal repair and something to be found"
     if policy == "block" and takes_time:
         yield "has minimal repair, and work that takes time between its rounds"
-    if policy == "failure" and not component.is_ageless:
-        yield "is never renewed, and so has no long run"
 
 
 def _of_rounds(
-    component: Component, interval: float, first: float, discounted: bool
+    settings: FleetSettings, component: Component, interval: float, first: float
 ) -> Iterator[str]:
     if isinstance(component.life, float):
         yield "has a fixed life, which may keep step with its rounds"
-    if discounted and first != interval and (first > interval or component.age_kept):
+    if component.age_kept and first != interval and (settings.discount_rate or settings.horizon):
+        yield "has minimal repair, and a first round that is out of step"
+    if settings.discount_rate and not settings.horizon and first > interval:
         yield "has a first round that is out of step, which a discount does not forget"
 
 

@@ -49,6 +49,11 @@ def landmarks(time: Time) -> Array:
     return time.age_at(_HAZARDS[1:]) if isinstance(time, Law) else np.array([time])
 
 
+def longest(time: Time) -> float:
+    """What it outlasts too seldom to be worth any cells of a grid."""
+    return float(time.age_at(25.0)) if isinstance(time, Law) else time
+
+
 def hazard(law: Law, age: ArrayLike) -> Array:
     """The cumulative hazard, which may overflow to its true limit."""
     with np.errstate(over="ignore"):
@@ -104,3 +109,33 @@ def shared_out(places: Array, weights: Array, size: int) -> np.ndarray:
     below = np.floor(places).clip(0, size - 2).astype(int)
     above = (places - below) * weights
     return np.bincount(below, weights - above, size) + np.bincount(below + 1, above, size)
+
+
+def on_nodes(time: Time, width: float, most: int) -> Array:
+    """The law of `time`, shared out on whole multiples of `width`. Node `most` holds the rest."""
+    count = math.ceil(min(longest(time) / width, most))
+    if isinstance(time, Law):
+        edges = width * np.arange(count + 1)
+        lasts = lived(time, edges) / np.diff(edges)
+    else:
+        lasts = (time / width - np.arange(count)).clip(0, 1)
+    return -np.diff(lasts, prepend=1, append=0)
+
+
+def worked_by(duration: Time, times: Array, rate: float) -> Array:
+    """The present value of the time worked on a job, within each of `times` from its start."""
+    times = times.clip(0, landmarks(duration)[-1])
+    if not isinstance(duration, Law) or not len(times):
+        return annuity(times, rate)
+    edges = np.union1d([0], times)
+    return np.append(0, lived(duration, edges, rate).cumsum())[edges.searchsorted(times)]
+
+
+def worked_on(duration: Time, times: Array, started: Array, end: float, rate: float) -> float:
+    """The same until `end`, for jobs of which so many have `started` by each of `times`."""
+    if not duration:
+        return 0.0
+    last = min(landmarks(duration)[-1], end)
+    since, weights = gauss(np.union1d(np.linspace(0, last, 129), landmarks(duration).clip(0, last)))
+    weights = weights * survival(duration, since) * np.exp(-rate * since)
+    return float((weights * np.interp(end - since, times, started)).sum())

@@ -38,6 +38,22 @@ class LonePart:
     detection: float = 1.0
 
 
+class Rounds(NamedTuple):
+    interval: float
+    first: float
+    replaces: bool
+    """Or else they inspect."""
+
+
+class Upkeep(NamedTuple):
+    """All that a part's own rates depend on. With no name or cost, like parts share it."""
+
+    part: LonePart
+    age: float
+    rounds: Rounds | None
+    keeps_age: bool
+
+
 class Rates(NamedTuple):
     """Events in a time unit, and the share of time that the part is down."""
 
@@ -94,6 +110,12 @@ def minimally_repaired(part: LonePart, life: Law, age: float, rate: float) -> Ra
     hazards, steps = gauss(np.unique(hazard(life, ages)))
     failures = (steps * np.exp(-rate * life.age_at(hazards) - put_off * hazards)).sum()
     return _over_cycle(part, running, failures, math.exp(-rate * age - put_off * total), rate)
+
+
+def chance_to_reach(upkeep: Upkeep) -> float:
+    """That a new part gets to its age with no renewal before."""
+    part = upkeep.part
+    return 1.0 if upkeep.keeps_age or part.hidden else min(_cycle(part, upkeep.age, 0.0).reached, 1)
 
 
 def never_found(part: LonePart, rate: float) -> Rates:

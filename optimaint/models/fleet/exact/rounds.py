@@ -25,12 +25,13 @@ from optimaint.models.fleet.exact.quadrature import (
     discounted_length,
     landmarks,
     lived,
+    on_nodes,
     outcomes,
     shared_out,
     survival,
 )
-from optimaint.models.fleet.exact.renewal import LonePart, Rates
-from optimaint.models.fleet.exact.tally import Rounds, Tally, refined
+from optimaint.models.fleet.exact.renewal import LonePart, Rates, Rounds
+from optimaint.models.fleet.exact.tally import Tally, refined
 from optimaint.protocol import Array
 
 _NEAR_ROUNDS = 32  # later ones are summed as an integral, if the law is smooth over one round
@@ -161,7 +162,8 @@ class Chain:
             late=float(renewals @ caught) * planned.late * self.replaces,
         )
         counts = np.array([[met], [met_failed], [preventive], [corrective * part.hidden]])
-        return rates, Tally(self.interval * failing[None], self.interval * counts, self.width)
+        edges = (self.pause + self.width * np.append(self.cells, self.count)).clip(0)
+        return rates, Tally(self.interval * failing[None], self.interval * counts, edges)
 
     def renewals(self, moves: Array, rounds: Array, first: float) -> Array:
         """The renewals at each edge and in each time unit."""
@@ -184,8 +186,9 @@ class Chain:
             starts, lasts = np.append(cells, count), survival(time, edges)
             steps = chances_between(time, edges)
         else:
-            starts, lasts = cells, np.append(1, lived(time, edges) / self.width)
-            steps = -np.diff(lasts)
+            starts, steps = cells, on_nodes(time, self.width, len(edges))
+            steps = np.pad(steps, (0, len(edges) + 1 - len(steps)))
+            lasts = steps[::-1].cumsum()[::-1]
         later = np.arange(1, near + 1)
         offsets = np.arange(-len(cells), len(cells))
         wrapped = carried**later @ steps[(count * later[:, None] + offsets).clip(0)]

@@ -9,15 +9,8 @@ from optimaint.models.fleet.exact.quadrature import Unsettled
 from optimaint.models.fleet.exact.renewal import Rates
 from optimaint.protocol import Array
 
-_TOLERANCES = {16: 0, 32: 0, 64: 5e-5, 128: 1e-4, 256: 2e-4, 512: 3e-4}
+_TOLERANCES = {4: 0, 8: 0, 16: 5e-5, 32: 5e-5, 64: 5e-5, 128: 1e-4, 256: 2e-4, 512: 3e-4}
 """By the number of cells: how much the last halving may change a rate."""
-
-
-class Rounds(NamedTuple):
-    interval: float
-    first: float
-    replaces: bool
-    """Or else they inspect."""
 
 
 class Tally(NamedTuple):
@@ -28,20 +21,20 @@ class Tally(NamedTuple):
     counts: Array
     """By round, four rows: it is met sound; it is met failed; and of the work that follows, the
     preventive and the corrective."""
-    width: float
-    """Of a cell."""
+    edges: Array
+    """Of the cells, from the start of a round."""
 
 
-def refined(solve: Callable[[int], tuple[Rates, Tally]]) -> tuple[Rates, Tally]:
+def refined(solve: Callable[[int], tuple[Rates, Tally]], fewest: int = 16) -> tuple[Rates, Tally]:
     """The limit of `solve(cells)`, whose error falls with the square of a cell's width."""
     coarse = answer = np.full(len(Rates._fields), np.nan)
     tallies = []
-    for cells, tolerance in _TOLERANCES.items():
+    for cells in (cells for cells in _TOLERANCES if cells >= fewest):
         rates, tally = solve(cells)
         tallies.append(tally)
         fine = np.array(rates)
         before, answer, coarse = answer, _limit(fine, coarse), fine
-        if has_settled(before, answer, tolerance):
+        if has_settled(before, answer, _TOLERANCES[cells]):
             return without_noise(answer), _merged(*tallies[-2:])
     raise Unsettled
 
@@ -58,7 +51,7 @@ def _floors(values: Array) -> Array:
     """What is smaller than these is lost in rounding, or counts only beside the rest."""
     rates = Rates(*abs(values))
     jobs = 1e-9 * (rates.corrective + rates.preventive) + 1e-300
-    down = 1e-10 * min(1, rates.down + rates.failures / (rates.visits or 1)) + 1e-300
+    down = 1e-10 * min(1, (rates.corrective + rates.preventive) / (rates.visits or 1)) + 1e-300
     return np.array(Rates(jobs, jobs, jobs, jobs, jobs, down, down, jobs, rates.raised + jobs))
 
 
@@ -68,4 +61,4 @@ def _limit(fine: Array, coarse: Array) -> Array:
 
 def _merged(coarse: Tally, fine: Tally) -> Tally:
     halves = coarse.failing.repeat(2, axis=1)[:, -fine.failing.shape[1] :] / 2
-    return Tally(_limit(fine.failing, halves), _limit(fine.counts, coarse.counts), fine.width)
+    return Tally(_limit(fine.failing, halves), _limit(fine.counts, coarse.counts), fine.edges)

@@ -7,17 +7,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import gammaln, logsumexp, xlogy
 
-from optimaint.models.fleet.exact.calendars import dates, leading, repeating, rhythms
+from optimaint.models.fleet.exact.calendars import dates, paying, repeating, rhythms
 from optimaint.models.fleet.exact.curves import (
     MOST_POINTS,
     bank_down,
     blamed_in_turn,
     distinct,
 )
-from optimaint.models.fleet.exact.members import Member, bank_curve
-from optimaint.models.fleet.exact.quadrature import Unsettled, gauss
-from optimaint.models.fleet.exact.renewal import Rates
-from optimaint.models.fleet.exact.tally import Rounds
+from optimaint.models.fleet.exact.members import Member, curve_until, dated_jobs, steady_curve
+from optimaint.models.fleet.exact.quadrature import Unsettled, annuity, gauss
+from optimaint.models.fleet.exact.renewal import Rates, Rounds
 from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.protocol import Array
 
@@ -49,9 +48,8 @@ def ageing_of(settings: FleetSettings, members: Sequence[Member]) -> Ageing:
     return "led" if stopping[0].rounds or stopping[0].upkeep.part.hidden else "together"
 
 
-def joint(ageing: Ageing, members: Sequence[Member], alone: Array) -> Joint:
-    """In the long run. `alone` has the `Rates` of a part of each member."""
-    rates = Rates(*alone.T)
+def joint(ageing: Ageing, members: Sequence[Member], rates: Rates) -> Joint:
+    """In the long run. `rates` are those of one part of each member, alone."""
     sizes, needed, ages, stops = np.array([(m.size, m.needed, m.ages, m.stops) for m in members]).T
     if ageing == "together":
         return _standing_still(np.asarray(rates.down), sizes, needed, ages > 0)
@@ -60,10 +58,10 @@ def joint(ageing: Ageing, members: Sequence[Member], alone: Array) -> Joint:
     )
     busy = rates.down - rates.undetected + _busy_unseen(members, rates)
     idle = np.log1p(-np.minimum(busy, 1 - 1e-16))
-    pace, paying = np.ones(len(members)), np.exp(sizes @ idle - idle)
+    pace, alone = np.ones(len(members)), np.exp(sizes @ idle - idle)
     if ageing == "led":
-        pace[ages > stops] = paying[ages > stops] = 1 - blamed[:, 0].sum()
-    return Joint(pace, paying, *blamed.T)
+        pace[ages > stops] = alone[ages > stops] = 1 - blamed[:, 0].sum()
+    return Joint(pace, alone, *blamed.T)
 
 
 def shared_rounds(members: Sequence[Member]) -> Array:
@@ -75,11 +73,39 @@ def shared_rounds(members: Sequence[Member]) -> Array:
     return shared
 
 
+def blamed_until(members: Sequence[Member], horizon: float, rate: float) -> Array:
+    """For independent parts from new: the shares of time, down and undetected, by component."""
+    places, curves = [place for place, member in enumerate(members) if member.stops], []
+    for own in (members[place] for place in places):
+        curves.append(curve_until(own.upkeep, own.size, own.needed, horizon))
+        if sum(curve.values[0].size for curve in curves) * len(places) > MOST_POINTS:
+            raise Unsettled
+    knots = distinct(np.concatenate([curve.knots for curve in curves]), horizon)
+    times, weights = gauss(knots)
+    weights *= np.exp(-rate * times) / annuity(horizon, rate)
+    blamed = np.zeros((2, len(members)))
+    blamed[:, places] = blamed_in_turn([curve.at(times) for curve in curves], weights).T
+    return blamed
+
+
+def shared_until(members: Sequence[Member], horizon: float, rate: float) -> Array:
+    """By component: a part's rate of jobs that join another's set-up. No work takes time."""
+    order = sorted(range(len(members)), key=lambda place: members[place].rounds is not None)
+    times, chances = zip(*(dated_jobs(members[p].upkeep, horizon) for p in order), strict=True)
+    sizes = [members[place].size for place in order]
+    paid = paying(times, [1 - (1 - own) ** size for own, size in zip(chances, sizes, strict=True)])
+    shared = np.zeros(len(members))
+    for turn, place in enumerate(order):
+        shared[place] = (chances[turn] - paid[turn] / sizes[turn]) @ np.exp(-rate * times[turn])
+    return shared / annuity(horizon, rate)
+
+
 @lru_cache(maxsize=64)
 def _leading(calendars: tuple[Rounds, ...]) -> Array:
     shares = np.ones(len(calendars))
     for places, period in rhythms(tuple(rounds.interval for rounds in calendars)):
-        leads = leading([dates(repeating(calendars[place]), period) for place in places])
+        times = [dates(repeating(calendars[place]), period) for place in places]
+        leads = paying(times, [np.ones(len(own)) for own in times])
         shares[list(places)] = [own.mean() for own in leads]
     return shares
 
@@ -126,7 +152,7 @@ def _independent(members: Sequence[Member], banks: Array) -> Array:
 
 @lru_cache(maxsize=1_024)
 def _in_rhythm(members: tuple[Member, ...], period: float) -> Array:
-    curves = [bank_curve(member.upkeep, member.size, member.needed) for member in members]
+    curves = [steady_curve(member.upkeep, member.size, member.needed) for member in members]
     calendars = [repeating(member.rounds) for member in members if member.rounds]
     turns = [dates(rounds, period)[:, None] for rounds in calendars]
     pairs = list(zip(curves, calendars, turns, strict=True))
