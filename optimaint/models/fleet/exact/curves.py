@@ -21,6 +21,7 @@ from optimaint.models.fleet.exact.tally import Tally
 from optimaint.protocol import Array
 
 MOST_POINTS = 3_000_000
+_MOST_KEPT = 1_000_000  # points of one curve, since curves are remembered
 _MOST_LAGS = 64
 _TO_POWERS = np.linalg.inv(np.vander(gauss(np.array([0.0, 1.0]))[0][0])).T
 _COURSE = np.array(
@@ -76,7 +77,7 @@ def between_rounds(part: LonePart, rounds: Rounds, tally: Tally, steady: bool) -
     edges = tally.edges
     knots = _knots(part, interval, pause, edges)
     times = gauss(knots)[0].ravel()
-    if len(times) * len(tally.failing) > MOST_POINTS:
+    if len(times) * len(tally.failing) > _MOST_KEPT:
         raise Unsettled
     met, met_failed, preventive, corrective = tally.counts[..., None]
     spans = np.maximum(np.diff(edges), 1e-12 * interval)[:, None]

@@ -28,6 +28,7 @@ from optimaint.models.fleet.settings.times import mean_of
 from optimaint.protocol import Array
 
 _KEYS = ("policy", *COMPONENT_KEYS)
+_NO_TASK = Task()
 
 
 def exact(settings: FleetSettings, policy: Mapping[str, float]) -> dict[str, float]:
@@ -48,7 +49,7 @@ class _Same:
         return isinstance(other, _Same) and other.settings is self.settings
 
 
-@lru_cache(maxsize=1_024)
+@lru_cache(maxsize=64)
 def _evaluator(study: _Same) -> "Evaluator":
     return Evaluator(study.settings)
 
@@ -71,7 +72,7 @@ class Evaluator:
         self.decisions = [f"{c.name}.{key}" for c in components for key in _KEYS]
         self.names = [f"{c.name}.{k}" for k in ("cost", "failures", "downtime") for c in components]
         self.parts = np.array([settings.count_of(component) for component in components])
-        self.tasks = [[getattr(c, kind) or Task() for c in components] for kind in TASKS]
+        self.tasks = [[getattr(c, kind) or _NO_TASK for c in components] for kind in TASKS]
         self.costs = np.array([[task.cost for task in tasks] for tasks in self.tasks])
         self.held = {r.name: self._held(r.name) for r in settings.resources}
         self.known: dict[int, _Known] = {}

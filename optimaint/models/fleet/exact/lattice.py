@@ -20,6 +20,7 @@ from optimaint.models.fleet.exact.quadrature import (
     Time,
     Unsettled,
     annuity,
+    discounted_length,
     gauss,
     hazard,
     landmarks,
@@ -52,8 +53,10 @@ def by_age_until(upkeep: Upkeep, horizon: float, rate: float) -> Rates:
 
 def bank_by_age(upkeep: Upkeep, horizon: float, size: int, needed: int) -> Curve:
     # Outages at the same date overlap by their lengths, which the lattice must then tell.
-    lengths = [course(time)[-9:][0] for time in (upkeep.part.corrective, upkeep.part.preventive)]
-    shortest = min(filter(None, lengths)) if lengths[1] and upkeep.age < horizon else math.inf
+    repair, planned = (
+        discounted_length(t, 0.0) for t in (upkeep.part.corrective, upkeep.part.preventive)
+    )
+    shortest = min(repair or planned, planned) if planned and upkeep.age < horizon else math.inf
     before = math.nan
     for lattice in _lattices(upkeep, horizon, shortest):
         bank = lattice.curve().of_bank(size, needed)

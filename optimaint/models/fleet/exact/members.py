@@ -27,6 +27,7 @@ from optimaint.models.fleet.policy.policy import ComponentPolicy
 from optimaint.models.fleet.settings.equipment import Component
 from optimaint.protocol import Array
 
+MOST_CURVES = 16
 _NEVER = 16  # a round that is discounted by this power of e is as good as none
 
 
@@ -88,7 +89,7 @@ def steady_curve(upkeep: Upkeep, size: int, needed: int) -> Curve:
     return between_rounds(upkeep.part, upkeep.rounds, tally, steady=True).of_bank(size, needed)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=MOST_CURVES)
 def curve_until(upkeep: Upkeep, size: int, needed: int, horizon: float) -> Curve:
     """A bank from new."""
     if rounds := _rounds_until(upkeep, horizon):
@@ -140,7 +141,7 @@ def _until(upkeep: Upkeep, rate: float, horizon: float) -> Rates:
 
 
 def _aged(upkeep: Upkeep) -> Upkeep:
-    """With minimal repair and work that takes no time, rounds come at the same age in every life."""
+    """With minimal repair, whose work takes no time, rounds come at the same age in every life."""
     if upkeep.keeps_age and upkeep.rounds:
         return upkeep._replace(age=upkeep.rounds.interval, rounds=None)
     return upkeep

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from optimaint.models.fleet.exact.calendars import rhythms
-from optimaint.models.fleet.exact.members import Member, member
+from optimaint.models.fleet.exact.members import MOST_CURVES, Member, member
 from optimaint.models.fleet.exact.units import ageing_of
 from optimaint.models.fleet.policy.policy import ComponentPolicy
 from optimaint.models.fleet.settings.equipment import Component
@@ -58,11 +58,17 @@ def of_a_unit(settings: FleetSettings, members: Sequence[Member]) -> Iterator[st
     if ageing != "apart":
         yield from _of_standing_still(settings, members, stopping, ageing == "led")
     if settings.horizon:
-        slow = [own.name for own in stopping if own.takes_time]
-        if slow and settings.setup_cost:
-            yield f"work on '{slow[0]}' takes time, and may share a set-up before the horizon"
+        yield from _from_new(settings, stopping)
     else:
         yield from _in_the_long_run(settings, members, stopping, ageing == "led")
+
+
+def _from_new(settings: FleetSettings, stopping: list[Member]) -> Iterator[str]:
+    if len(stopping) > MOST_CURVES:
+        yield f"more than {MOST_CURVES} of its components can be down before a horizon"
+    for own in stopping:
+        if own.takes_time and settings.setup_cost:
+            yield f"work on '{own.name}' takes time, and may share a set-up before the horizon"
 
 
 def _in_the_long_run(

@@ -6,7 +6,7 @@ discount both are present values, and the ratio is the constant rate of equal pr
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from optimaint.models.fleet.exact.quadrature import (
     outcomes,
     survival,
 )
+
+Amount = Any
+"""A number, or an array with one for each component."""
 
 
 @dataclass(frozen=True)
@@ -57,18 +60,18 @@ class Upkeep(NamedTuple):
 class Rates(NamedTuple):
     """Events in a time unit, and the share of time that the part is down."""
 
-    failures: float = 0.0
-    corrective: float = 0.0
-    preventive: float = 0.0
-    inspections: float = 0.0
-    visits: float = 0.0
+    failures: Amount = 0.0
+    corrective: Amount = 0.0
+    preventive: Amount = 0.0
+    inspections: Amount = 0.0
+    visits: Amount = 0.0
     """Jobs that do not follow straight on another, and so pay the set-up."""
-    down: float = 0.0
-    undetected: float = 0.0
+    down: Amount = 0.0
+    undetected: Amount = 0.0
     """The part of `down` in which a hidden failure waits to be found."""
-    raised: float = 0.0
+    raised: Amount = 0.0
     """Jobs that rounds raise."""
-    late: float = 0.0
+    late: Amount = 0.0
     """Those of them that are not done by the next round."""
 
 
@@ -153,5 +156,5 @@ def _cycle(part: LonePart, age: float, rate: float) -> _Cycle:
         further = annuity(np.minimum(left, delay), rate)
         fails = (delay <= left) * math.exp(-rate * delay)
     failed = chances @ (annuity(age - onsets, rate) - further).clip(0) if age < math.inf else 0.0
-    reached = float(reached) * math.exp(-rate * end)
-    return _Cycle(running + chances @ further, max(chances @ fails, 0.0), reached, failed)
+    replaced = float(reached) * math.exp(-rate * end)
+    return _Cycle(running + chances @ further, max(chances @ fails, 0.0), replaced, failed)

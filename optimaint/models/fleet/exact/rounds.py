@@ -35,6 +35,7 @@ from optimaint.models.fleet.exact.tally import Tally, refined
 from optimaint.protocol import Array
 
 _NEAR_ROUNDS = 32  # later ones are summed as an integral, if the law is smooth over one round
+_SLOW_FADING = 0.98  # and if each round carries on at least this share
 _MOST_ROUNDS = 2_000
 _MOST_CELLS = 600
 
@@ -213,7 +214,7 @@ class Chain:
         if carried < 1:
             needed = min(needed, 1 - 30 / math.log(carried) if carried else 1)
         enough = math.inf
-        if isinstance(time, Law):
+        if isinstance(time, Law) and carried > _SLOW_FADING:
             low, high = time.quantile(np.array([0.16, 0.84]))
             enough = max(_NEAR_ROUNDS, 6 * high / (high - low))
         if min(needed, enough) > _MOST_ROUNDS:
@@ -227,6 +228,8 @@ class Chain:
         starts = (near + 0.5) * period - places[::-1] * self.width
         edges = np.append(starts, starts[-1] + landmarks(time)[-1])
         rest = lived(time, edges, fading)[::-1].cumsum()
+        if half := fading * period / 2:  # a geometric sum, over its integral
+            rest *= half / math.sinh(half)
         return carried ** (near - 0.5) * np.exp(fading * (starts[::-1] - starts[0])) * rest / period
 
     def after_round(self, duration: Time) -> Work:

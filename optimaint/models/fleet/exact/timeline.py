@@ -57,7 +57,7 @@ class Ahead(NamedTuple):
     repairs: Array
     """The ends of the work after an evident failure."""
     returns: Array
-    """The ends of the work that rounds raise. These are by edge, and each round has both its own."""
+    """The ends of the work that rounds raise. By edge: an interval has one at either end."""
     unfound: Array
     """Only one: the chance of a hidden failure now."""
 
@@ -93,12 +93,11 @@ class Timeline:
     def solve(self, rate: float) -> tuple[Rates, Tally]:
         part, horizon, tally = self.part, self.horizon, self.tally()
         edges = self.starts[0] + self.width * np.arange(tally.failing.size + 1)
-        edges[self.lead * self.cells : -1] += np.tile(
-            tally.edges[:-1] - self.width * np.arange(self.cells), len(self.starts) - self.lead
-        )
-        cut = edges.clip(max=horizon)
-        times = (cut[:-1] + cut[1:]) / 2
-        failing = tally.failing.ravel() * np.diff(cut) / np.diff(edges) * np.exp(-rate * times)
+        lows, cut = edges[:-1].copy(), edges.clip(max=horizon)
+        lows[self.lead * self.cells :] = (self.starts[self.lead :, None] + tally.edges[:-1]).ravel()
+        times = (lows.clip(max=horizon) + cut[1:]) / 2
+        counted = ((horizon - lows) / (edges[1:] - lows)).clip(0, 1)
+        failing = tally.failing.ravel() * counted * np.exp(-rate * times)
         made, counts = self.starts[self.lead :], tally.counts[:, self.lead :]
         begun = made + part.inspection
         met, met_failed = counts[:2] * np.exp(-rate * made)
