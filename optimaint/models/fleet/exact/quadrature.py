@@ -18,6 +18,10 @@ _HAZARDS = np.concatenate([[0], np.geomspace(1e-12, 1e-3, 40), np.geomspace(1.2e
 _DECAYS = np.arange(0.5, 40, 0.5)  # multiples of the time in which a discount falls by e
 
 
+class Unsettled(ArithmeticError):
+    """A grid cannot give this policy to the accuracy that an exact answer must have."""
+
+
 def as_time(span: float | Distribution) -> Time:
     return span.as_law() if isinstance(span, Distribution) else span
 
@@ -39,10 +43,15 @@ def decays(rate: float) -> Array:
     return _DECAYS / rate if rate else np.empty(0)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4_096)
 def landmarks(time: Time) -> Array:
     """Ages between which the survival is smooth. It is nil after the last."""
     return time.age_at(_HAZARDS[1:]) if isinstance(time, Law) else np.array([time])
+
+
+def longest(time: Time) -> float:
+    """What it outlasts too seldom to be worth any cells of a grid."""
+    return float(time.age_at(25.0)) if isinstance(time, Law) else time
 
 
 def hazard(law: Law, age: ArrayLike) -> Array:
@@ -56,6 +65,14 @@ def survival(time: Time, age: ArrayLike) -> Array:
     if isinstance(time, Law):
         return np.exp(-hazard(time, age))
     return (np.asarray(age) < time).astype(float)
+
+
+def chances_between(time: Time, edges: Array) -> Array:
+    """The chance that `time` ends between each two `edges`, with all its digits however small."""
+    if not isinstance(time, Law):
+        return -np.diff(survival(time, edges))
+    hazards = np.minimum(hazard(time, edges), 700)
+    return np.exp(-hazards[:-1]) * -np.expm1(-np.diff(hazards))
 
 
 def outcomes(time: Time, until: float = math.inf, knots: ArrayLike = ()) -> tuple[Array, Array]:
@@ -79,9 +96,46 @@ def lived(time: Time, edges: Array, rate: float = 0.0) -> Array:
     return np.bincount(gaps, pieces, len(edges) - 1).astype(float)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4_096)
 def discounted_length(time: Time, rate: float) -> float:
     """The expected `annuity` over `time`: its mean, without a discount."""
     if not isinstance(time, Law):
         return float(annuity(time, rate))
     return float(lived(time, np.array([0, landmarks(time)[-1]]), rate)[0])
+
+
+def shared_out(places: Array, weights: Array, size: int) -> np.ndarray:
+    """`weights` on the whole numbers next to their `places`, so as to keep the mean."""
+    below = np.floor(places).clip(0, size - 2).astype(int)
+    above = (places - below) * weights
+    return np.bincount(below, weights - above, size) + np.bincount(below + 1, above, size)
+
+
+def on_nodes(time: Time, width: float, most: int) -> Array:
+    """The law of `time`, shared out on whole multiples of `width`. Node `most` holds the rest."""
+    count = math.ceil(min(longest(time) / width, most))
+    if isinstance(time, Law):
+        edges = width * np.arange(count + 1)
+        lasts = lived(time, edges) / np.diff(edges)
+    else:
+        lasts = (time / width - np.arange(count)).clip(0, 1)
+    return -np.diff(lasts, prepend=1, append=0)
+
+
+def worked_by(duration: Time, times: Array, rate: float) -> Array:
+    """The present value of the time worked on a job, within each of `times` from its start."""
+    times = times.clip(0, landmarks(duration)[-1])
+    if not isinstance(duration, Law) or not len(times):
+        return annuity(times, rate)
+    edges = np.union1d([0], times)
+    return np.append(0, lived(duration, edges, rate).cumsum())[edges.searchsorted(times)]
+
+
+def worked_on(duration: Time, times: Array, started: Array, end: float, rate: float) -> float:
+    """The same until `end`, for jobs of which so many have `started` by each of `times`."""
+    if not duration:
+        return 0.0
+    last = min(landmarks(duration)[-1], end)
+    since, weights = gauss(np.union1d(np.linspace(0, last, 129), landmarks(duration).clip(0, last)))
+    weights = weights * survival(duration, since) * np.exp(-rate * since)
+    return float((weights * np.interp(end - since, times, started)).sum())
