@@ -4,7 +4,7 @@ Each piece answers the prices with its own best policy, so the GA has as few var
 pieces as for five, and no piece's decision hangs on the noise in the total.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import cast
 
 import numpy as np
@@ -15,6 +15,7 @@ from optimaint.search.encoding import Encoding
 from optimaint.search.plant.pieces import Assembler
 
 _MOST_SHARED = 10  # variables: further decisions of the same kind move together
+_RELIEF = 0.7  # of a price
 _CHEAPEST, _DEAREST = 1e-3, 1e4  # a metric's price, as the cost of all of it over all other cost
 
 
@@ -32,13 +33,14 @@ class PricedEncoding(Encoding):
         self.model, self._assembler, self._base = assembler.whole, assembler, base
         self._market = cast(Splits, self.model).market(offers, held)
         self._pieces = len(offers)
-        self._charges = {
-            Decision(metric.name, _CHEAPEST, _DEAREST, log=True): charges
-            for metric, sign in pressed.items()
-            if (charges := _charges(offers.values(), metric.name, sign))
-        }
+        self._charges = [_Charge(metric.name, sign, offers) for metric, sign in pressed.items()]
+        self._charges = [charge for charge in self._charges if charge.is_borne]
         self._shared = self._grouped(offers)
-        prices = dict(self._market.prices) | dict.fromkeys(self._charges, _CHEAPEST)
+        prices, self.places = dict(self._market.prices), dict[str, int]()
+        """By metric: the variable of its price. The next is the share of the pieces that pay it."""
+        for charge in self._charges:
+            self.places[charge.price.name] = len(prices)
+            prices |= {charge.price: _CHEAPEST, charge.payers: 1.0}
         self.free = [*prices, *(Decision(group[0].name, 0, 1) for group in self._shared)]
         at_rest = [d.to_unit(np.array(value)) for d, value in prices.items()]
         self._at_rest = np.array([*at_rest, *[0.5] * len(self._shared)])
@@ -59,10 +61,6 @@ class PricedEncoding(Encoding):
     def is_large(self) -> bool:
         return False
 
-    def place_of(self, metric: str) -> int | None:
-        """Of the variable that prices it, if any piece bears on it."""
-        return next((self.free.index(d) for d in self._charges if d.name == metric), None)
-
     def decode(self, points: Array) -> Array:
         points = points.clip(0, 1)
         rows = self._assembler.rows(self._base, [self._answer(point) for point in points])
@@ -73,8 +71,8 @@ class PricedEncoding(Encoding):
     def _answer(self, point: Array) -> dict[str, float]:
         values = {d: d.from_unit(point[[place]])[0] for place, d in enumerate(self.free)}
         extra: list[Array | float] = [0.0] * self._pieces
-        for d, charges in self._charges.items():
-            extra = [e + (values[d] - d.low) * c for e, c in zip(extra, charges, strict=True)]
+        for charge in self._charges:
+            extra = [e + more for e, more in zip(extra, charge.at(values), strict=True)]
         chosen = self._market.answer({d.name: values[d] for d in self._market.prices}, extra)
         base = self.model.named(self._base) if self._shared else {}
         for group, share in zip(self._shared, point[len(point) - len(self._shared) :], strict=True):
@@ -98,9 +96,25 @@ class PricedEncoding(Encoding):
         return np.array([row.tobytes() in self._points for row in rows], bool)
 
 
-def _charges(offers: Collection[Offers], name: str, sign: int) -> Sequence[Array | float]:
-    """By piece and offer: the metric, in money. Nothing if no piece bears on it."""
-    if not (total := sum(own.figures[name][0] for own in offers if name in own.figures)):
-        return []
-    cost = sum(own.figures["cost"][0] for own in offers if name in own.figures)
-    return [sign * cost / total * own.figures.get(name, 0.0) for own in offers]
+class _Charge:
+    """A price on one metric.
+
+    Round values make the largest pieces answer in steps, which may overshoot a limit. The
+    smallest can take up that slack, if they pay a little less.
+    """
+
+    def __init__(self, name: str, sign: int, offers: Mapping[str, Offers]) -> None:
+        self.price = Decision(name, _CHEAPEST, _DEAREST, log=True)
+        self.payers = Decision(f"payers for {name}", 0, 1)
+        self._figures = [own.figures.get(name, np.zeros(1)) for own in offers.values()]
+        sizes = np.array([figures[0] for figures in self._figures])
+        self.is_borne = bool(sizes.any())
+        cost = sum(own.figures["cost"][0] for own in offers.values() if name in own.figures)
+        self._worth = sign * cost / (sizes.sum() or 1)
+        self._ranks = np.argsort(np.argsort(-sizes)) / len(sizes)
+
+    def at(self, values: Mapping[Decision, float]) -> list[Array]:
+        """By piece and offer, in money."""
+        shares = np.where(self._ranks < values[self.payers], 1, _RELIEF)
+        prices = (values[self.price] - _CHEAPEST) * self._worth * shares
+        return [price * figures for price, figures in zip(prices, self._figures, strict=True)]
