@@ -45,6 +45,14 @@ class Curve(NamedTuple):
             found = found * along + power[:, gap]
         return found
 
+    def held_to(self, down: float, end: float) -> "Curve":
+        """Itself, if its mean until `end` is the share of time that was found in another way."""
+        times, weights = gauss(distinct(self.knots, end))
+        mean = (self.at(times)[0] * weights).sum() / end
+        if not math.isclose(mean, down, rel_tol=4e-4, abs_tol=1e-14):
+            raise Unsettled
+        return self
+
     def of_bank(self, count: int, needed: int) -> "Curve":
         return Curve(self.knots, bank_down(self.values, count, needed))
 
@@ -52,7 +60,7 @@ class Curve(NamedTuple):
 def bank_down(part: Array, count: int | Array, needed: int | Array) -> Array:
     """From a part's chances of being down and undetected, the same for a bank of such parts."""
     down = part[0].clip(0, 1)
-    short = bdtrc(count - needed, count, down)  # type: ignore[operator]
+    short = bdtrc(count - needed, count, down)
     return np.array([short, short * (part[1] / np.where(down > 0, down, 1)).clip(0, 1)])
 
 

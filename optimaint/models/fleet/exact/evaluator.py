@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -65,7 +66,7 @@ class _Known(NamedTuple):
 
 
 class Evaluator:
-    """Threads may share one, since each entry that it keeps is replaced whole."""
+    """Threads may share one, since what it keeps for some decisions holds whoever found it."""
 
     def __init__(self, settings: FleetSettings) -> None:
         self.settings, components = settings, settings.components
@@ -90,7 +91,7 @@ class Evaluator:
             plain, money = self._within_the_unit(members, alone[:, 0], alone[:, 1])
         except Unsettled:
             raise _refusal(
-                "the outages of its parts are too many or too long to lay over each other"
+                "the outages of its parts are too many, short or long to lay over each other"
             ) from None
         return self._books(plain, money, counts)
 
@@ -113,14 +114,18 @@ class Evaluator:
 
     def _solved(self, own: _Known) -> list[Array]:
         settings, upkeep = self.settings, own.member.upkeep
-        try:
-            rates = [rates_of(upkeep, rate, settings.horizon) for rate in (0.0, settings.discount)]
-        except Unsettled:
-            raise _refusal(
+        rates = np.full(1, math.nan)
+        with suppress(Unsettled), np.errstate(invalid="ignore", over="ignore"):
+            rates = np.array(
+                [rates_of(upkeep, r, settings.horizon) for r in (0.0, settings.discount)]
+            )
+        if not np.isfinite(rates).all():
+            own.obstacles.append(
                 f"the times of '{own.member.name}' are too far apart for its grid to settle "
                 "(a narrower range for its policy may do)"
-            ) from None
-        own.rates[:] = np.array(rates)
+            )
+            _refuse(own.obstacles)
+        own.rates[:] = rates
         return own.rates
 
     def _within_the_unit(

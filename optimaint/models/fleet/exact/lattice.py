@@ -72,10 +72,8 @@ def planned_dates(upkeep: Upkeep, horizon: float) -> tuple[Array, Array]:
     age, duration = upkeep.age, upkeep.part.preventive
     if age == math.inf:
         return np.empty(0), np.empty(0)
-    reached, period = (
-        chance_to_reach(upkeep),
-        horizon if isinstance(duration, Law) else age + duration,
-    )
+    reached = chance_to_reach(upkeep)
+    period = horizon if isinstance(duration, Law) else age + duration
     most = 1 - 40 / math.log(max(reached, 1e-300)) if reached < 1 else math.inf
     if min(most, horizon / period) > _MOST_DATES:
         raise Unsettled
@@ -133,9 +131,8 @@ class Lattice:
         if left <= 0 or not isinstance(duration, Law) or duration.mean_life() > 2 * self.width:
             return False
         planned, last = self.events[1], round(left / self.width)
-        return planned[max(last - 1, 0) : last + 2].max() > 5e-4 * (
-            planned.sum() + self.chances.sum()
-        )
+        total = planned.sum() + self.chances.sum()
+        return planned[max(last - 1, 0) : last + 2].max() > 5e-4 * total
 
     def rates(self, rate: float) -> Rates:
         (part, age, *_), horizon = self.upkeep, self.horizon
@@ -170,10 +167,8 @@ class Lattice:
     def _first_failure(self) -> tuple[Array, Array]:
         """Times before the age, and their chances, on a lattice of its own."""
         part, age, _, keeps_age = self.upkeep
-        end, too_late = min(age, self.nodes[-1]), min(age, self.horizon)
-        if not isinstance(part.life, Law) or (
-            isinstance(part.delay, float) and part.delay >= too_late
-        ):
+        end, soonest = min(age, self.nodes[-1]), part.delay if isinstance(part.delay, float) else 0
+        if not isinstance(part.life, Law) or soonest >= min(age, self.horizon):
             return np.empty(0), np.empty(0)
         if not keeps_age:
             end = min(end, 2 * (longest(part.life) + longest(part.delay or 0.0)))
@@ -192,9 +187,7 @@ class Lattice:
     def _out(self, starts: Array, duration: Time) -> Array:
         """By node, the chance that a job is under way."""
         end = min(landmarks(duration)[-1], self.nodes[-1])
-        times, weights = gauss(
-            np.union1d(self.nodes.clip(0, end), landmarks(duration).clip(0, end))
-        )
+        times, weights = gauss(np.unique(np.append(self.nodes, landmarks(duration)).clip(0, end)))
         lasts = self._placed(times.ravel(), (weights * survival(duration, times)).ravel())
         out = self._masses(self._spectrum(starts) * self._spectrum(lasts)) / self.width
         out[0] *= 2  # it stands for half a cell

@@ -84,9 +84,10 @@ def rates_of(upkeep: Upkeep, rate: float, horizon: float | None) -> Rates:
 @lru_cache(maxsize=512)
 def steady_curve(upkeep: Upkeep, size: int, needed: int) -> Curve:
     """A bank from one round to the next, in the long run."""
-    tally = _long_run(upkeep, 0.0)[1]
+    rates, tally = _long_run(upkeep, 0.0)
     assert tally and upkeep.rounds
-    return between_rounds(upkeep.part, upkeep.rounds, tally, steady=True).of_bank(size, needed)
+    curve = between_rounds(upkeep.part, upkeep.rounds, tally, steady=True)
+    return curve.held_to(rates.down, upkeep.rounds.interval).of_bank(size, needed)
 
 
 @lru_cache(maxsize=MOST_CURVES)
@@ -150,9 +151,7 @@ def _aged(upkeep: Upkeep) -> Upkeep:
 def _rounds_until(upkeep: Upkeep, horizon: float) -> Rounds | None:
     """The rounds that a part's history follows, with none further apart than they need be."""
     rounds = _aged(upkeep).rounds
-    if (
-        not rounds and upkeep.part.hidden
-    ):  # with work that takes no time, its age keeps the calendar
+    if not rounds and upkeep.part.hidden:  # its work takes no time, so its age keeps the calendar
         rounds = Rounds(upkeep.age, upkeep.age, True)
     if not rounds:
         return None

@@ -40,13 +40,16 @@ def by_rounds_until(
     part: LonePart, rounds: Rounds, horizon: float, rate: float
 ) -> tuple[Rates, Tally]:
     fewest = 4 if horizon > _MANY_ROUNDS * rounds.interval else 16
+    if horizon / rounds.interval * fewest > MOST_POINTS:
+        raise Unsettled
     return refined(lambda cells: Timeline(part, rounds, horizon, cells).solve(rate), fewest)
 
 
 def curve_by_rounds(part: LonePart, rounds: Rounds, horizon: float) -> Curve:
-    tally = by_rounds_until(part, rounds, horizon, 0.0)[1]
+    rates, tally = by_rounds_until(part, rounds, horizon, 0.0)
     curve = between_rounds(part, rounds, tally, steady=False)
-    return curve._replace(knots=curve.knots + Timeline(part, rounds, horizon, 1).starts[0])
+    origin = Timeline(part, rounds, horizon, 1).starts[0]
+    return curve._replace(knots=origin + curve.knots).held_to(rates.down, horizon)
 
 
 class Ahead(NamedTuple):
