@@ -6,6 +6,7 @@ Times are CPU times on one core.
 """
 
 import math
+import statistics
 import sys
 import time
 from functools import partial
@@ -19,6 +20,7 @@ from optimaint.protocol import Streams
 
 QUICK = "--quick" in sys.argv
 SEEDS, SAMPLES = 100 if QUICK else 400, 256
+RARE_SEEDS, RARE_SAMPLES = 50 if QUICK else 200, 64
 
 
 def plant(units, years):
@@ -101,18 +103,138 @@ def solved_cases():
 def coverage():
     for name, study, exact in solved_cases():
         run = partial(optimaint.evaluate, FleetModel(study), {}, samples=SAMPLES, jobs=1)
+        run = partial(run, exact=False)
         found = [run(seed=seed).metrics for seed in range(SEEDS)]
         for metric, value in exact.items():
             held = sum(own[metric].low <= value <= own[metric].high for own in found)
             errors = [own[metric].mean / value - 1 for own in found]
-            bias = sum(errors) / SEEDS
-            margin = 1.96 * math.sqrt(sum((e - bias) ** 2 for e in errors)) / SEEDS
-            yield name, metric, f"{held / SEEDS:.1%}", f"{bias:+.3%} ± {margin:.3%}"
+            yield name, metric, f"{held / SEEDS:.1%}", mean_error(errors, 3)
+
+
+def weibull(scale, shape):
+    return {"law": "weibull", "scale": scale, "shape": shape}
+
+
+FILTER = {"name": "filter", "life": weibull(10, 3), "age": 5.54}
+FILTER |= {"corrective": {"cost": 200}, "preventive": {"cost": 50}}
+VESSEL = {"name": "vessel", "life": weibull(14_600, 4), "age": 1_109}
+VESSEL |= {"corrective": {"cost": 1e8}, "preventive": {"cost": 1e4}}
+HOSE = {"name": "hose", "life": weibull(3_650, 2.5), "age": 12.36}
+HOSE |= {"corrective": {"cost": 1e8}, "preventive": {"cost": 100}}
+TRIP = {"name": "trip", "life": {"law": "exponential", "mean": 3.65e6}, "hidden": True}
+TRIP |= {"interval": 6.98, "corrective": {"cost": 2_000}, "inspection": {"cost": 200}}
+
+
+def over_a_life(part, value):
+    """The mean of `value(age, task)` at the end of a life, for a part that goes by its age."""
+    scale, shape, planned = part["life"]["scale"], part["life"]["shape"], part["age"]
+
+    def failing(hazard):
+        return math.exp(-hazard) * value(scale * hazard ** (1 / shape), part["corrective"])
+
+    hazard = (planned / scale) ** shape
+    failed = integrate.quad(failing, 0, hazard, epsabs=0, epsrel=1e-10)[0]
+    return failed + math.exp(-hazard) * value(planned, part["preventive"])
+
+
+def while_running(part):
+    """Its cost and downtime in a time unit of running."""
+    life = over_a_life(part, lambda age, task: age)
+    cost = over_a_life(part, lambda age, task: task["cost"])
+    return cost / life, over_a_life(part, lambda age, task: task.get("duration", 0)) / life
+
+
+def long_run(parts, downtime_cost=0):
+    cost, down = map(sum, zip(*map(while_running, parts), strict=True))
+    return (cost + downtime_cost * down) / (1 + down)
+
+
+def after_many_lives(part, horizon):
+    rate = while_running(part)[0]
+    offset = over_a_life(part, lambda age, task: rate * age**2 / 2 - age * task["cost"])
+    return rate + offset / over_a_life(part, lambda age, task: age) / horizon
+
+
+def if_seldom_failing(part, horizon):
+    lives, left = divmod(horizon, part["age"])
+    last = (left / part["life"]["scale"]) ** part["life"]["shape"] * part["corrective"]["cost"]
+    return (lives * over_a_life(part, lambda age, task: task["cost"]) + last) / horizon
+
+
+def discounted(part, rate, shocks=0.0, shock_cost=0.0):
+    """Beside it, a unit may have `shocks` that take no time, in each time unit of running."""
+    fall = over_a_life(part, lambda age, task: -math.expm1(-rate * (age + task.get("duration", 0))))
+    cost = over_a_life(part, lambda age, task: task["cost"] * math.exp(-rate * age))
+    running = over_a_life(part, lambda age, task: -math.expm1(-rate * age) / rate)
+    return rate * (cost + shocks * shock_cost * running) / fall
+
+
+def taking(part, corrective, preventive, **keys):
+    times = {"corrective": corrective, "preventive": preventive}
+    return part | {kind: part[kind] | {"duration": time} | keys for kind, time in times.items()}
+
+
+def rare_cases():
+    """Each in days, with the cost that a formula gives."""
+    both, rate = [FILTER, VESSEL], math.log(1.05) / 365
+    yield "A filter and a vessel", {"components": both}, long_run(both)
+    yield "A hose", {"components": [HOSE]}, long_run([HOSE])
+    cost = after_many_lives(FILTER, 3_650) + if_seldom_failing(VESSEL, 3_650)
+    yield "Filter and vessel, ten years", {"components": both, "horizon": 3_650}, cost
+    cost = discounted(FILTER, rate) + discounted(VESSEL, rate)
+    yield "Filter and vessel, discounted", {"components": both, "discount_rate": 0.05}, cost
+
+    slow = [taking(FILTER, 0.3, 0.1), taking(VESSEL, 200, 2)]
+    yield "With downtime", {"components": slow, "downtime_cost": 500}, long_run(slow, 500)
+    crewed = [
+        taking(FILTER, 0.3, 0.1, needs={"crew": 1}),
+        taking(VESSEL, 200, 2, needs={"crew": 1}),
+    ]
+    study = {"units": 2, "resources": [{"name": "crew", "count": 4}], "downtime_cost": 500}
+    yield "With an ample crew", study | {"components": crewed}, 2 * long_run(slow, 500)
+    surge = {"name": "surge", "life": {"law": "exponential", "mean": 1e5}}
+    study = {"components": [slow[0], surge | {"corrective": {"cost": 1e6}}], "discount_rate": 0.05}
+    yield "With downtime, discounted", study, discounted(slow[0], rate, 1e-5, 1e6)
+
+    # Three machines and one fitter, with like repairs: a chain of how many are down.
+    repair = {"duration": {"law": "exponential", "mean": 0.5}, "needs": {"crew": 1}}
+    jam = {"name": "jam", "life": {"law": "exponential", "mean": 10}}
+    parts = [
+        jam | {"corrective": repair | {"cost": 1}},
+        surge | {"corrective": repair | {"cost": 1e6}},
+    ]
+    shares = [math.perm(3, down) * (0.5 * (0.1 + 1e-5)) ** down for down in range(4)]
+    down = sum(count * share for count, share in enumerate(shares)) / sum(shares)
+    study = {"units": 3, "resources": [{"name": "crew"}], "downtime_cost": 100, "components": parts}
+    yield "With one fitter for three", study, (3 - down) * (0.1 + 10) + 100 * down
+
+    failed = -math.expm1(-6.98 / 3.65e6)
+    running = failed * 3.65e6 / 6.98
+    cost = (200 + 2_000 * failed) / 6.98 + 3e7 * (1 - running) + running * long_run([FILTER])
+    yield "A hidden trip and a filter", {"components": [FILTER, TRIP], "downtime_cost": 3e7}, cost
+
+
+def rare_coverage():
+    for name, study, cost in rare_cases():
+        model = FleetModel(study | {"time_unit": "days"})
+        run = partial(optimaint.evaluate, model, {}, samples=RARE_SAMPLES, jobs=1, exact=False)
+        found = [run(seed=seed).metrics["cost"] for seed in range(RARE_SEEDS)]
+        held = sum(own.low <= cost <= own.high for own in found) / RARE_SEEDS
+        reach = statistics.median((own.high - own.low) / 2 / cost for own in found)
+        errors = [own.mean / cost - 1 for own in found]
+        yield name, f"{cost:.6g}", f"{held:.1%}", f"±{reach:.4%}", mean_error(errors, 4)
+
+
+def mean_error(errors, digits):
+    margin = 1.96 * statistics.pstdev(errors) / math.sqrt(len(errors))
+    return f"{statistics.fmean(errors):+.{digits}%} ± {margin:.{digits}%}"
 
 
 def main():
     print_table(["Units", "Years", "CPU ms a history", "Times a tenth of it"], scaling())
     print_table(["Study", "Metric", f"Held in {SEEDS} seeds", "Mean error"], coverage())
+    header = ["Rare failures", "Cost", f"Held in {RARE_SEEDS} seeds", "Interval", "Mean error"]
+    print_table(header, rare_coverage())
 
 
 if __name__ == "__main__":

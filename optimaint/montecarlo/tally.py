@@ -12,6 +12,7 @@ from optimaint.protocol import Array, Metric
 from optimaint.protocol.abilities import Event
 
 _PAST_STUDENT = 3  # standard errors: only an allowance for fewer than five events reaches further
+_NONE_SEEN = 2  # events: below this many expected, the allowance shrinks to about twice their mean
 _ROUNDING = 1e-6  # the kernels work in single precision, so no interval may claim more
 
 
@@ -80,11 +81,12 @@ def reaches(
 ) -> dict[str, tuple[float, float]]:
     """By metric: the most that one event lowers and raises its mean, common events aside."""
     found: dict[str, tuple[float, float]] = defaultdict(lambda: (0.0, 0.0))
-    for adds, count in events:
+    for adds, count, expected in events:
         if count is None or means[count] * samples < FEW_EVENTS * adds[count]:
+            weight = min(1 / samples, expected / _NONE_SEEN)
             for name, amount in adds.items():
                 down, up = found[name]
-                found[name] = max(down, -amount / samples), max(up, amount / samples)
+                found[name] = max(down, -amount * weight), max(up, amount * weight)
     return found
 
 

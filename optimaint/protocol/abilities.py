@@ -1,5 +1,6 @@
 """What only some models can do. Ask with `isinstance`, or through the functions at the end."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
@@ -96,6 +97,8 @@ class Event(NamedTuple):
     """By metric: about the most that one of them changes a replication's value, with its sign."""
     counted_by: str | None = None
     """The one of those metrics that says how many were seen, if any does."""
+    expected: float = math.inf
+    """How many a replication has on average, at most, if that is known without seeing them."""
 
 
 @runtime_checkable

@@ -15,6 +15,8 @@ RARE = {
     "corrective": {"cost": 1e7} | CREW,
     "preventive": {"cost": 10},
 }
+COUNTED = RARE | {"delay": 1e-6}
+"""Only a sudden failure is charged by its hazard."""
 
 
 def holds(estimate, value):
@@ -27,8 +29,8 @@ def test_every_metric_that_a_failure_would_move_has_room_for_one(more):
         "resources": [{"name": "crew"}],
         "spares": [{"name": "kit", "stock": 0, "lead_time": 5}],
     }
-    model = FleetModel({"components": [RARE], "downtime_cost": 50} | supplies | more)
-    result = optimaint.evaluate(model, samples=64)
+    model = FleetModel({"components": [COUNTED], "downtime_cost": 50} | supplies | more)
+    result = optimaint.evaluate(model, samples=64, exact=False)
     assert result.metrics["failure_rate"].mean == 0
     fixed = {name for name, e in result.metrics.items() if e.low == e.high}
     assert fixed == {
@@ -62,6 +64,7 @@ def test_a_stop_that_takes_three_failures_is_within_the_interval(seed):
     assert holds(found, 1 - 0.01**3 / 4) and found.low > 0.9998
 
 
+@pytest.mark.slow
 def test_the_cost_holds_its_true_value_where_a_dear_failure_is_seen_now_and_then():
     part = RARE | {
         "life": {"law": "weibull", "scale": 2_000, "shape": 3},
@@ -69,13 +72,14 @@ def test_the_cost_holds_its_true_value_where_a_dear_failure_is_seen_now_and_then
     }
     model = FleetModel({"components": [part]})
     true = optimaint.evaluate(model, exact=True).metrics["cost"].mean
-    found = [optimaint.evaluate(model, samples=64, seed=n).metrics for n in range(60)]
+    model = FleetModel({"components": [part | {"delay": 1e-6}]})
+    found = [optimaint.evaluate(model, samples=64, seed=n, exact=False).metrics for n in range(60)]
     assert any(metrics["failure_rate"].mean == 0 for metrics in found)
     assert sum(holds(metrics["cost"], true) for metrics in found) >= 57
 
 
 def test_a_saving_a_range_and_a_budget_have_that_room_too():
-    model = FleetModel({"components": [RARE | {"corrective": {"cost": 1e7}}], "horizon": 950})
+    model = FleetModel({"components": [COUNTED | {"corrective": {"cost": 1e7}}], "horizon": 950})
     doubt = {"uncertain": {"components.vessel.life.shape": {"low": 2.8, "high": 3.2}}}
     settings = doubt | {"current": {"vessel.age": 101}}
     result = optimaint.evaluate(model, {}, settings=settings, samples=64)

@@ -151,9 +151,10 @@ class FleetModel(AssumingModel[FleetSettings]):
         self, policy: Mapping[str, float], metrics: Mapping[str, float]
     ) -> list[Event]:
         sample = self.sizer.settings
-        length = self.sizer.spans(self.sizer.traffic(alone(policy)))[1].item()
+        length, smoothing = self.simulator.measuring(alone(policy))
         copies = self.settings.units / sample.units
-        return UnseenEvents(sample, resolve(sample, policy), length, copies).events(metrics)
+        unseen = UnseenEvents(sample, resolve(sample, policy), length, copies)
+        return unseen.events(metrics, smoothing.tolist())
 
     def by_period(
         self, policy: Mapping[str, float], streams: Streams, periods: int, length: float

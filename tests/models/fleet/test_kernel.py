@@ -120,10 +120,29 @@ class RandomStudy:
                 continue
 
 
+class SuddenStudy(RandomStudy):
+    """Most of its failures are charged by their hazard. Some are long runs, or start from today."""
+
+    def component(self, name, supplies):
+        while "corrective" not in (component := super().component(name, supplies)):
+            pass
+        life = self.pick(self.law(2 * self.life), {"law": "exponential", "mean": 2 * self.life})
+        unused = dict.fromkeys(("delay", "wear", "states", "threshold"))
+        return component | unused | {"life": life, "hidden": self.pick(False, True)}
+
+    def values(self):
+        values = super().values()
+        if not self.at_sea:
+            values |= self.pick({}, {"horizon": None}, {"horizon": 2 * self.life})
+        if self.pick(False, True):
+            values["start"] = {"rows": f"1,a,{self.life / 2}"}
+        return values | {"discount_rate": self.pick(0, 0.99)}
+
+
 @pytest.mark.parametrize("seed", range(80))
 def test_the_kernel_follows_the_rules(seed):
     model, policies = RandomStudy(seed).model()
-    streams = Streams(1, (seed,))
+    model.simulator.smooths, streams = False, Streams(1, (seed,))
     expected = History(model.settings, model.resolved({}), streams).run()
     found = {name: values.item() for name, values in model.simulate(policies, streams).items()}
     shared = ("cost", "availability", "energy_availability", "planned_done")
@@ -139,3 +158,30 @@ def test_the_kernel_follows_the_rules(seed):
     assert total(lambda name: name.endswith(".downtime")) == down
     shares = (".cost", ".hire_cost", ".holding_cost")
     assert total(lambda name: name.endswith(shares)) == pytest.approx(found["cost"])
+
+
+def noise_left(model, policies, size, blocks):
+    """By metric and block: what charging failures by their hazard adds to counting them."""
+    counting = FleetModel(model.settings)
+    counting.simulator.smooths = False
+    streams = [Streams(size, (block,)) for block in range(blocks)]
+    pairs = [(model.simulate(policies, s), counting.simulate(policies, s)) for s in streams]
+    return {name: np.ravel([a[name] - b[name] for a, b in pairs]) for name in pairs[0][0]}, pairs
+
+
+@pytest.mark.parametrize(
+    ("seed", "size"),
+    [(seed, 8) for seed in range(12)]
+    + [pytest.param(seed, 64, marks=pytest.mark.slow) for seed in range(12, 48)],
+)
+def test_charging_the_hazard_adds_nothing_on_average(seed, size):
+    model, policies = SuddenStudy(seed).model()
+    added, pairs = noise_left(model, policies, size, blocks=32)
+    for name, values in added.items():
+        rounding = 1e-9 * (1 + abs(pairs[0][1][name].item()))
+        assert abs(values.mean()) <= 5 * values.std() / 32**0.5 + rounding, name
+    found = {name: values.item() for name, values in pairs[0][0].items()}
+    down = sum(value for name, value in found.items() if name.startswith("down_"))
+    assert down == pytest.approx(1 - found["availability"], abs=1e-9)
+    causes = sum(value for name, value in found.items() if name.startswith("cost_"))
+    assert causes == pytest.approx(found["cost"])

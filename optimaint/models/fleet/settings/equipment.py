@@ -148,6 +148,11 @@ class Component(Settings):
         return isinstance(self.life, Distribution) and self.life.law == "exponential"
 
     @property
+    def stops_unit(self) -> bool:
+        """Whether one failure is enough to stop its unit."""
+        return (self.needed or self.count) == self.count
+
+    @property
     def quick_inspection(self) -> bool:
         """Whether it has one that takes no time and needs nothing."""
         task = self.inspection

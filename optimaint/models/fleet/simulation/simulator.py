@@ -39,9 +39,10 @@ class _Population(NamedTuple):
 
 
 class Simulator:
-    """Holds the tables of one study."""
+    """Holds the tables of one study. Unless it `smooths`, its rates count each failure."""
 
-    def __init__(self, sizer: Sizer) -> None:
+    def __init__(self, sizer: Sizer, smooths: bool = True) -> None:
+        self.smooths = smooths
         self.settings, self.sizer, self.tables = sizer.settings, sizer, Tables(sizer.settings)
         self._last: tuple[bytes, _Population | None] = (b"", None)
 
@@ -69,6 +70,7 @@ class Simulator:
         )
         from_today = settings.horizon is not None or settings.discount > 0
         population = self._prepared(policies, windows, self.sizer.events(traffic), from_today)
+        population.component_choices["smoothing"] *= self.smooths
         self._last = key, population
         return population
 
@@ -103,6 +105,11 @@ class Simulator:
             money = settings.discount * warm_up + plain
         return books_of(self.settings, plain), books_of(self.settings, money)
 
+    def measuring(self, policy: Policies) -> tuple[float, Array]:
+        """For one policy: the time that `rates` measures, and each component's smoothing."""
+        population = self._population(policy)
+        return population.windows["length"].item(), population.component_choices["smoothing"]
+
     def periods(self, policy: Policies, streams: Streams, periods: int, length: float) -> Books:
         """For one policy from today, undiscounted up to any horizon: by replication and period."""
         end = self.settings.horizon or np.inf
@@ -111,6 +118,7 @@ class Simulator:
         if events[0] > MOST_EVENTS:
             raise InputError(f"A history this long has over {MOST_EVENTS:,} events, the limit.")
         population = self._prepared(policy, window, events, from_today=True)
+        population.component_choices["smoothing"] = 0  # what may really happen, luck and all
         ledger = self._run(population, streams, discount=0.0, apart=True)
         return books_of(self.settings, ledger[:, 1:])
 

@@ -13,7 +13,7 @@ from optimaint.laws import Gamma, Law
 from optimaint.models.fleet.settings.access import stretches_of
 from optimaint.models.fleet.settings.equipment import TASKS, Component, States, Task
 from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.settings.times import Distribution
+from optimaint.models.fleet.settings.times import Distribution, mean_of
 from optimaint.models.fleet.settings.weather import Output, Weather
 from optimaint.models.fleet.simulation.state import codes, layout, records
 from optimaint.models.fleet.simulation.state.codes import NONE
@@ -74,16 +74,22 @@ class Tables:
         return self._accounts - int(count)
 
     def _components(self) -> Any:
-        rows = []
+        rows, parts = [], np.bincount(self._roster.component)
+        _, first_banks = np.unique(self._roster.bank_component, return_index=True)
         for place, component in enumerate(self.settings.components):
+            inspection = component.inspection or _NO_TASK
             rows.append(
                 {
                     **self._failure(component),
                     "hidden": component.hidden,
                     "age_kept": component.age_kept,
-                    "parts": len(self._roster.parts_of(place)),
-                    "first_bank": np.argmax(self._roster.bank_component == place),
+                    "parts": parts[place],
+                    "first_bank": first_banks[place],
                     "quick_inspection": component.quick_inspection,
+                    "look": mean_of(inspection.duration),
+                    "look_stops": component.hidden and inspection.stops != "never",
+                    "ageless": component.is_ageless,
+                    "stops_unit": component.stops_unit,
                     "account": self._open_accounts(codes.COMPONENT_ACCOUNTS),
                 }
             )
@@ -196,6 +202,7 @@ class Tables:
         rows = [
             {
                 "lead_time": self._law(spare.lead_time),
+                "mean_lead_time": mean_of(spare.lead_time),
                 "holding_cost": spare.holding_cost,
                 "label": _label("spare", spare.name),
                 "account": self._open_accounts(codes.SPARE_ACCOUNTS),
@@ -254,7 +261,9 @@ class Tables:
 
     def _study(self) -> Any:
         settings = self.settings
-        year = settings.year or 1.0
+        year, price = settings.year or 1.0, settings.output.price if settings.output else 0.0
+        years = settings.weather.years if settings.weather else 1
+        power = self.energy["value"].reshape(years, -1)[:, -1:].sum() / (years * year)
         return table(
             layout.Study,
             1,
@@ -267,12 +276,15 @@ class Tables:
             always_ageing=settings.ageing == "always",
             setup_cost=settings.setup_cost,
             discount=settings.discount,
-            price=settings.output.price if settings.output else 0.0,
+            horizon=settings.horizon or np.inf,
+            mean_loss=np.mean(settings.downtime_cost) + price * power,
+            mean_power=power,
+            price=price,
             has_output=settings.output is not None,
             seasonal=settings.output is not None or isinstance(settings.downtime_cost, tuple),
             hour=settings.hour or 1.0,
             new_year=-settings.start.season * year if settings.start else 0.0,
-            record_years=settings.weather.years if settings.weather else 1,
+            record_years=years,
             accounts=self._accounts,
         )
 

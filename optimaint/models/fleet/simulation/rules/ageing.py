@@ -27,7 +27,19 @@ def clock_runs(fleet: Fleet, unit: Unit) -> bool:
 
 @step
 def running_time(fleet: Fleet, unit: Unit) -> float:
-    return fleet.clock.now - unit.idle if clock_runs(fleet, unit) else unit.ran
+    return running_time_at(fleet, unit, fleet.clock.now)
+
+
+@step
+def running_time_at(fleet: Fleet, unit: Unit, time: float) -> float:
+    """If nothing happens before."""
+    return time - unit.idle if clock_runs(fleet, unit) else unit.ran
+
+
+@step
+def summed_lag(unit: Unit, ran: float) -> float:
+    """How far its clock was behind the calendar, integrated over its running time up to `ran`."""
+    return unit.idle * ran - unit.idle_moment
 
 
 @step
@@ -41,11 +53,11 @@ def known_age(fleet: Fleet, part: Part) -> float:
     """The age that a planner goes by, who takes a hidden failure to be running on."""
     if part.failed:
         return part.age + fleet.clock.now - part.failed_at
-    return _age_at(part, running_time(fleet, fleet.units[part.unit]))
+    return age_at(part, running_time(fleet, fleet.units[part.unit]))
 
 
 @step
-def _age_at(part: Part, ran: float) -> float:
+def age_at(part: Part, ran: float) -> float:
     return (ran - part.born) * part.pace if part.pace > 0 else part.age
 
 
@@ -59,7 +71,7 @@ def go_on_from(part: Part, age: float, ran: float) -> None:
 @step
 def change_pace(part: Part, pace: float, ran: float) -> None:
     if not part.failed:  # a failed part keeps the age at which it failed
-        part.age = _age_at(part, ran)
+        part.age = age_at(part, ran)
     set_pace(part, pace)
     go_on_from(part, part.age, ran)
 
@@ -84,6 +96,7 @@ def plan_next_change(fleet: Fleet, part: Part, ran: float, clock_ran: bool) -> N
     move(fleet, unit.agenda, unit.slots, part.index - unit.first_part, due)
     if runs:
         if not clock_ran:
+            unit.idle_moment += (fleet.clock.now - ran - unit.idle) * ran
             unit.idle = fleet.clock.now - ran
         schedule(fleet, fleet.ageing, part.unit, earliest(fleet, unit.agenda) + unit.idle)
     elif clock_ran:

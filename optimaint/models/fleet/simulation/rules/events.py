@@ -3,7 +3,15 @@
 import numpy as np
 
 from optimaint.kernels.jit import step
-from optimaint.models.fleet.simulation.rules import ageing, charters, jobs, lives, rounds, supplies
+from optimaint.models.fleet.simulation.rules import (
+    ageing,
+    charters,
+    exposure,
+    jobs,
+    lives,
+    rounds,
+    supplies,
+)
 from optimaint.models.fleet.simulation.rules.openings import watch
 from optimaint.models.fleet.simulation.rules.outages import update
 from optimaint.models.fleet.simulation.state import codes
@@ -35,6 +43,7 @@ def _worsen(fleet: Fleet, part: Part, idle: float) -> None:
         lives.worsen(fleet, part)
     if part.failed:
         post(fleet, component.account + codes.FAILURES, 1.0)
+        exposure.settle(fleet, part, fleet.clock.now)
         jobs.break_down(fleet, part)
     elif part.task == NONE and ageing.reaches(part, component.age) + idle <= fleet.clock.soon:
         jobs.come_due(fleet, part)

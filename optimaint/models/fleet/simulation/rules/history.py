@@ -4,7 +4,7 @@ import numpy as np
 
 from optimaint.kernels.jit import kernel, step
 from optimaint.kernels.records import by_reference
-from optimaint.models.fleet.simulation.rules import events, jobs, queues, rounds, spares
+from optimaint.models.fleet.simulation.rules import events, exposure, jobs, queues, rounds, spares
 from optimaint.models.fleet.simulation.rules.reset import begin
 from optimaint.models.fleet.simulation.state import codes, draws
 from optimaint.models.fleet.simulation.state.agenda import earliest, earliest_slot
@@ -41,13 +41,23 @@ def _run_history(fleet: Fleet, policy: int) -> bool:
     for period in range(first, window.periods + 1):
         if period > 0 and not window.keeps_discounting:
             clock.discount = 0.0
-        clock.period_end = min(warm_up + period * window.length, window.cut_at)
-        if not _run_period(fleet, window.most_steps):
+        if not _run_to(fleet, min(warm_up + period * window.length, window.cut_at), window):
             return False
         if period == window.periods:
             _note_overloads(fleet, window)
         turn_page(fleet)
     return True
+
+
+@step
+def _run_to(fleet: Fleet, end: float, window: Window) -> bool:
+    while True:
+        fleet.clock.period_end = min(end, exposure.next_settling(fleet))
+        if not _run_period(fleet, window.most_steps):
+            return False
+        exposure.settle_all(fleet)
+        if fleet.clock.period_end == end:
+            return True
 
 
 @step

@@ -3,7 +3,14 @@
 import numpy as np
 
 from optimaint.kernels.jit import step
-from optimaint.models.fleet.simulation.rules import ageing, lives, queues, structure, supplies
+from optimaint.models.fleet.simulation.rules import (
+    ageing,
+    exposure,
+    lives,
+    queues,
+    structure,
+    supplies,
+)
 from optimaint.models.fleet.simulation.rules.outages import update
 from optimaint.models.fleet.simulation.state import codes, draws
 from optimaint.models.fleet.simulation.state.agenda import earliest, earliest_but, schedule
@@ -47,6 +54,7 @@ def give_job(fleet: Fleet, part: Part, kind: int) -> None:
     else:
         _first_start(fleet, part, task)
         if part.left == 0 or _passes_unnoticed(fleet, part, task):
+            exposure.settle(fleet, part, clock.now)
             advance(fleet, clock.now + part.left)
             _wind_up(fleet, part)
             _take_effect(fleet, part, task)
@@ -220,6 +228,7 @@ def _drop(fleet: Fleet, part: Part) -> None:
 def end(fleet: Fleet, part: Part) -> None:
     task = fleet.tasks[part.task]
     _drop(fleet, part)
+    exposure.settle(fleet, part, fleet.clock.now)
     _take_effect(fleet, part, task)
     update(fleet, part)
 
@@ -232,6 +241,7 @@ def _take_effect(fleet: Fleet, part: Part, task: Task) -> None:
         return
     lives.renew(fleet, part, component.age_kept if task.kind == CORRECTIVE else 0.0)
     ageing.go_on_from(part, part.age, ageing.running_time(fleet, fleet.units[part.unit]))
+    exposure.begin(fleet, part)
     if part.age > 0 and part.age + clock.soon - clock.now >= component.age:
         raise_job(fleet, part, PREVENTIVE, clock.now)
 
@@ -243,6 +253,5 @@ def _report(fleet: Fleet, part: Part, detection: float) -> None:
     if part.stage < fleet.components[part.component].found_stage:
         return
     part.findings += 1
-    key = draws.key_of(fleet, part.label, draws.DETECTION, part.lives, part.findings)
-    if detection == 1 or draws.uniform(fleet, key) < detection:
+    if draws.detects(fleet, part, part.findings, detection):
         raise_job(fleet, part, CORRECTIVE if part.failed else PREVENTIVE, fleet.clock.now)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from optimaint.kernels.jit import step
-from optimaint.models.fleet.simulation.rules import ageing, jobs, lives
+from optimaint.models.fleet.simulation.rules import ageing, exposure, jobs, lives
 from optimaint.models.fleet.simulation.rules.openings import seek_year
 from optimaint.models.fleet.simulation.rules.outages import update
 from optimaint.models.fleet.simulation.state import codes, draws
@@ -29,6 +29,7 @@ def begin(fleet: Fleet, policy: int) -> None:
     begin_month(fleet, int(-study.new_year / study.hour / _MONTH_HOURS + 1e-9))
     _begin_components(fleet, policy)
     _begin_supplies(fleet, policy)
+    _begin_smoothing(fleet, policy)
     _begin_units(fleet)
     _begin_lives(fleet, policy)
 
@@ -80,12 +81,26 @@ def _begin_supplies(fleet: Fleet, policy: int) -> None:
 
 
 @step
+def _begin_smoothing(fleet: Fleet, policy: int) -> None:
+    for c in range(fleet.study.components):
+        component, spare = fleet.components[c], fleet.tasks[3 * c + codes.CORRECTIVE].spare
+        component.smoothing = fleet.component_choices[policy * fleet.study.components + c].smoothing
+        component.last_age = component.last_hazard = component.spare_wait = 0.0
+        if spare != NONE and fleet.spares[spare].stock == 0:
+            component.spare_wait = fleet.spares[spare].mean_lead_time
+        label = fleet.parts[fleet.banks[component.first_bank].first_part].label
+        key = draws.key_of(fleet, label, draws.POINT, draws.ONLY, draws.ONLY)
+        component.point = draws.uniform(fleet, key)
+
+
+@step
 def _begin_units(fleet: Fleet) -> None:
     study = fleet.study
     for u in range(study.units):
         unit = fleet.units[u]
         unit.short = unit.begun_jobs = 0
-        unit.idle, unit.job_ended_at, unit.has_offer = 0.0, -np.inf, False
+        unit.idle = unit.idle_moment = 0.0
+        unit.job_ended_at, unit.has_offer = -np.inf, False
         unit.blamed = unit.waits_for = NONE
         clear(fleet, unit.agenda, unit.agenda + 2 * unit.slots)
     for b in range(study.banks):
@@ -94,7 +109,7 @@ def _begin_units(fleet: Fleet) -> None:
         part = fleet.parts[p]
         part.task, part.due = NONE, np.inf
         ageing.set_pace(part, part.duty)
-        part.out = part.begun = part.working = part.from_round = False
+        part.out = part.begun = part.working = part.from_round = part.exposed = False
 
 
 @step
@@ -111,6 +126,7 @@ def _begin_lives(fleet: Fleet, policy: int) -> None:
             age -= stagger * draws.uniform(fleet, key)
         lives.start_at(fleet, part, max(age, 0.0), start.state)
         ageing.go_on_from(part, age, 0.0)
+        exposure.begin(fleet, part)
         part.failed_at = 0.0
         _raise_what_is_due(fleet, part, start.state)
 

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from optimaint.kernels.jit import step
-from optimaint.models.fleet.simulation.rules import (
-    jobs,
-)
+from optimaint.models.fleet.simulation.rules import exposure, jobs
 from optimaint.models.fleet.simulation.state import codes
 from optimaint.models.fleet.simulation.state.agenda import earliest, earliest_slot, schedule
 from optimaint.models.fleet.simulation.state.codes import NONE
@@ -83,7 +81,19 @@ def _skip_rounds(fleet: Fleet, slot: int, until: float) -> bool:
     _plan_next(fleet, slot)
     if rounds > 0:
         _pay_for(fleet, slot, rounds, first, setups)
+        _settle(fleet, component, first)
     return rounds > 0
+
+
+@step(inline=True)
+def _settle(fleet: Fleet, component: Component, time: float) -> None:
+    """As the first of the skipped rounds would have done. No unit stops between the others."""
+    place = component.first_bank if component.smoothing > 0 else NONE
+    while place != NONE:
+        bank = fleet.banks[place]
+        for index in range(bank.first_part, bank.end_part):
+            exposure.settle(fleet, fleet.parts[index], time)
+        place = bank.next_alike
 
 
 @step(inline=True)

@@ -17,8 +17,8 @@ from optimaint.models.fleet.simulation.state.layout import Fleet, Law, Memo
 from optimaint.models.fleet.simulation.state.records import Part
 
 # What a draw is for. The three before these are the durations of the kinds of task.
-LIFE, P_F, SOJOURN, JUMP, GAIN, SPLIT, CROSSING, DETECTION, START, WAIT, YEAR = constants(
-    11, first=3
+LIFE, P_F, SOJOURN, JUMP, GAIN, SPLIT, CROSSING, DETECTION, START, WAIT, YEAR, POINT = constants(
+    12, first=3
 )
 (ONLY,) = constants(1)
 
@@ -89,6 +89,13 @@ def of_life(fleet: Fleet, part: Part, purpose: int, place: int) -> float:
         key = key_of(fleet, part.label, purpose, part.lives, ONLY)
         memo.key, memo.value = tag, _new_time(fleet, law, key)
     return memo.value
+
+
+@step(inline=True)
+def detects(fleet: Fleet, part: Part, finding: int, detection: float) -> bool:
+    """Whether an inspection notices, when it is the `finding`-th in this life that could."""
+    key = key_of(fleet, part.label, DETECTION, part.lives, finding)
+    return detection == 1 or uniform(fleet, key) < detection
 
 
 @step

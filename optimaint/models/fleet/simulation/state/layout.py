@@ -32,6 +32,11 @@ class Study:
     setup_cost: float
     discount: float
     """The continuous rate, for each time unit."""
+    horizon: float
+    """Infinite for the long run."""
+    mean_loss: float
+    mean_power: float
+    """With `mean_loss`, of a unit in a time unit, over all seasons and years."""
     price: float
     has_output: bool
     seasonal: bool
@@ -101,6 +106,8 @@ class ComponentChoice:
     interval: float
     first: float
     threshold: float
+    smoothing: float
+    """The share of its failures that is charged by their hazard, and not as they come."""
     stagger: float
     """Spread the parts' first ages over this time, which brings the long run nearer."""
 

@@ -25,6 +25,13 @@ class Component:
     first_bank: int
     quick_inspection: bool
     """It takes no time, and needs nothing."""
+    look: float
+    """The mean time that an inspection takes."""
+    look_stops: bool
+    """It looks for hidden failures, and takes the part out."""
+    ageless: bool
+    stops_unit: bool
+    """One failure is enough."""
     account: int
     # The policy, as in `ComponentChoice`.
     policy: int
@@ -33,12 +40,22 @@ class Component:
     interval: float
     first: float
     threshold: float
+    smoothing: float
+    spare_wait: float
+    """For each repair, if its spare is not stocked."""
     # State.
     found_stage: int
     """An inspection can find this stage and later ones."""
     rounds: int
     round_jobs: int
     """Raised by the last round."""
+    surplus: float
+    """The failures that were to be expected less those that came, until they are posted."""
+    surplus_work: float
+    last_age: float
+    last_hazard: float
+    point: float
+    """From 0 to 1: where a price that changes with the date was last sampled."""
 
 
 class Task:
@@ -134,6 +151,7 @@ class Stretch:
 
 class Spare:
     lead_time: int
+    mean_lead_time: float
     holding_cost: float
     label: np.uint64
     account: int
@@ -168,6 +186,8 @@ class Unit:
     """Its banks that have fewer parts than are needed."""
     idle: float
     """The time for which its parts did not age."""
+    idle_moment: float
+    """The sum of each such time, times the running time at which it fell."""
     ran: float
     """Its running time when it last stopped."""
     begun_jobs: int
@@ -237,6 +257,16 @@ class Part:
     repaired_at: float
     worn: float
     """The wear at the age `repaired_at`."""
+    # Its exposure, as it was last settled.
+    exposed: bool
+    exposed_at: float
+    exposed_age: float
+    hazard: float
+    repair: float
+    """How long the repair of this life's failure would keep its unit down."""
+    misses: int
+    exposed_ran: float
+    exposed_lag: float
     # Its job.
     task: int
     raised_at: float
