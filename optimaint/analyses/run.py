@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Annotated, Any, TypedDict, TypeVar
 
 from pydantic import Field, field_validator
+from threadpoolctl import threadpool_limits
 
 from optimaint.analyses import goals
 from optimaint.analyses.uncertainty.ranges import with_uncertainty
@@ -164,6 +165,8 @@ class Run:
         with (
             on_compiling(partial(self.stage("Compiling the simulator, for the first run only"), 0)),
             cluster(self.options.scheduler),
+            # Its matrices are small: threads would slow them, and change their last digits.
+            threadpool_limits(1) if isinstance(self.model, FormulasFirst) else nullcontext(),
             open_checkpoint(self.options.checkpoint, identity, kind) as self._checkpoint,
         ):
             yield
