@@ -60,7 +60,7 @@ class Scan:
     def run(self, levels: int | None = None) -> Array:
         """The winner. With `levels`, that of a plain grid with so many values."""
         starts, board = own_starts(self._bounded), self._board
-        for encoding in self._options():
+        for encoding in sorted(self._options(), key=lambda encoding: len(encoding.free)):
             rows = np.concatenate([*self._scanned(encoding, levels)])
             if not levels:
                 rows = np.concatenate([rows, self._within_bounds(encoding.members(starts))])
@@ -116,9 +116,14 @@ class Scan:
         deepest = lowest
         if self._board.evaluator.exact and lowest < decision.low and not decision.integer:
             deepest /= _BY_FORMULA
+        # A cost that falls towards that of doing nothing would lead on for ever.
+        idle = min(
+            (line.figures[0, 0] for line in self.lines if len(line.rows) == 1), default=np.inf
+        )
         for end, factor in ((deepest, 1 / _SPACING), (highest, _SPACING)):
             values = values[::-1]
-            while values[-1] != end and _is_falling(self._costs(row, place, values)):
+            ceiling = idle if factor > 1 else np.inf
+            while values[-1] != end and _is_falling(self._costs(row, place, values), ceiling):
                 value = _tidy(decision, values[-1] * factor)
                 values = np.r_[values, min(value, end) if factor > 1 else max(value, end)]
         # Work that is free has no best time: any shorter one is better still.
@@ -173,9 +178,9 @@ def _varied(row: Array, place: int, values: Array) -> Array:
     return np.array([with_value(row, place, value) for value in values])
 
 
-def _is_falling(costs: Array) -> bool:
-    """Whether the last is clearly the least."""
-    return len(costs) < 2 or costs[-1] < costs[:-1].min() * (1 - _FALLING)
+def _is_falling(costs: Array, ceiling: float) -> bool:
+    """Whether the last is clearly the least, and below the `ceiling`."""
+    return bool(costs[-1] < costs[:-1].min(initial=ceiling) * (1 - _FALLING))
 
 
 def _tidy(decision: Decision, value: float) -> float:
