@@ -3,7 +3,7 @@ PYTHON ?= python3
 OUT ?= out
 # For `make results`: the wind farm's weather record. Without one, the stand-in is used.
 WEATHER ?=
-BENCHMARKS = kernels commands noise fronts searches seeds fleet logs uncertainty few_failures peers.repyability_peer
+BENCHMARKS = kernels commands noise fronts searches seeds fleet plants logs uncertainty few_failures peers.repyability_peer
 
 .PHONY: run test test-slow lint test-browser results benchmarks
 

@@ -73,7 +73,8 @@ class _Search:
 
     def of(self, model: Model[Any], limits: Sequence[Limit]) -> Found:
         run, plant = self._run, self._plant
-        board = run.board(model, limits)
+        least = 2 * run.quota(model).for_prices().screening if plant and plant.is_large else None
+        board = run.board(model, limits, least)
         try:
             found = self._by_pieces(board, plant) if plant else self._whole(board, model)
             # A grid over more decisions would soon be too large, so its winner only gets a warning.

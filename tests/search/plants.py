@@ -44,7 +44,7 @@ def cost_alone(study, own, age):
 
 def best_alone(study, own):
     """The best age and its cost."""
-    ages = own["life"]["scale"] * np.geomspace(1e-6, 4, 20_000)
+    ages = own["life"]["scale"] * np.geomspace(1e-6, 60, 20_000)
     costs = cost_alone(study, own, ages)
     return float(ages[costs.argmin()]), float(costs.min())
 

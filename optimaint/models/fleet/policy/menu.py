@@ -28,6 +28,7 @@ from optimaint.models.fleet.sizing.guesses import Guesses
 from optimaint.protocol import Choices, Decision, Policies
 
 _TIMES = ("age", "interval", "first", "length")
+_LIKELY_BEST = ("inspect", "age", "block", "failure")
 _MOST_TEETH = 60  # jobs within a horizon: with more, one job makes little difference
 
 
@@ -207,7 +208,8 @@ class Menu:
                 values[-1] = decision.high
             policies[name] = values.clip(decision.low, decision.high)
         for component in self.settings.components:
-            best_first, options = self.searched[component.name][::-1], possible(component)
+            best_first = sorted(self.searched[component.name], key=_LIKELY_BEST.index)
+            options = possible(component)
             turns = [*range(count - 1), 0]
             places = [options.index(best_first[min(n, len(best_first) - 1)]) for n in turns]
             policies[f"{component.name}.policy"] = np.array(places, float)
