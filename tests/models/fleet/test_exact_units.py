@@ -78,6 +78,12 @@ def test_a_pair_that_is_made_new_together_is_down_by_its_law(shape):
     assert down(plant(pair)) == pytest.approx(1e-10 / (2 * shape + 1), rel=3e-4, abs=0)
 
 
+def test_a_test_that_stops_a_sound_part_counts_as_work():
+    bank = TRIP | {"count": 2, "needed": 1, "inspection": {"duration": 1e-4}}
+    found = exact(plant(bank))
+    assert found["down_undetected"] == pytest.approx(0.9e-3**2 * (0.9 / 3 + 0.1), rel=2e-3)
+
+
 def test_a_quick_repair_counts_beside_a_long_interval():
     bank = TRIP | {"count": 2, "needed": 1, "corrective": {"duration": 1e-7}}
     assert exact(plant(bank))["down_work"] == pytest.approx(1e-6 * 1e-4, rel=2e-3, abs=0)

@@ -58,10 +58,15 @@ class Curve(NamedTuple):
 
 
 def bank_down(part: Array, count: int | Array, needed: int | Array) -> Array:
-    """From a part's chances of being down and undetected, the same for a bank of such parts."""
-    down = part[0].clip(0, 1)
-    short = bdtrc(count - needed, count, down)
-    return np.array([short, short * (part[1] / np.where(down > 0, down, 1)).clip(0, 1)])
+    """From a part's chances of being down and undetected, the same for a bank of such parts.
+
+    The blame is with the part that went out last. While outages are rare that may be any, but when
+    a round takes all out, it is a sound one unless hidden failures alone had stopped the bank.
+    """
+    down, undetected = part.clip(0, 1)
+    short, unnoticed = (bdtrc(count - needed, count, own) for own in (down, undetected))
+    share = (undetected / np.where(down > 0, down, 1)).clip(0, 1)
+    return np.array([short, down * unnoticed + (1 - down) * short * share])
 
 
 def blamed_in_turn(banks: Sequence[Array], weights: Array) -> Array:
