@@ -3,7 +3,7 @@
     python -m benchmarks.plants [scaling] [rivals] [--quick]
 
 The rivals get what their advocates would ask for: each component's own optimum to start from,
-common random numbers, and all the CPU time that our search took, its start-up included.
+with our first guess at its opportunity, common random numbers, and our search's CPU time.
 """
 
 import subprocess
@@ -128,7 +128,8 @@ def contest(count, form, seed):
     with run.running("optimize"):
         answers = {"optimaint": [find(run, model).rounded]}
     seconds, encoding = time.process_time() - began, Encoding(model)
-    start = np.nan_to_num(encoding.points(alone[None])[0], nan=0.5)
+    guess = {n: 0.7 if n.endswith(".opportunity") else v for n, v in stand_alone(study).items()}
+    start = np.nan_to_num(encoding.points(model.row(guess)[None])[0], nan=0.5)
     for name, optimiser in RIVALS.items():
         samples = run.quota(model).for_prices().screening
         problem = optimaint.StudyProblem(model, samples=max(samples, 2), seed=seed, jobs=1)
