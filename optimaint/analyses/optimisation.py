@@ -167,7 +167,7 @@ def compare(
         room = account.room(run, found[best.search.method])
         ga, grid = (replace(each, **room) if each is best else each for each in (ga, grid))
     context = run.context(scores.samples)
-    context.update(notes=[*_terms(found["grid"]), *best.notes], warnings=warnings)
+    context.update(notes=[*_terms(**found), *best.notes], warnings=warnings)
     return Comparison(ga=ga, grid=grid, difference=difference, winner=winner, **context)
 
 
@@ -237,14 +237,15 @@ def pareto(
     return Front(against=name, front=front, knee=knee(values[kept]), search=spent, **context)
 
 
-def _terms(grid: Found) -> list[str]:
-    """What was compared, where no grid could take all decisions together."""
-    if not (plant := grid.plant):
-        return []
-    note = "A grid over all decisions together would be too large, so each component had its own"
-    if plant.is_coupled:
-        return [f"{note}, and a last grid took the GA's variables: prices and shared decisions."]
-    return [f"{note}. They share nothing, so the default search needed no GA either."]
+def _terms(ga: Found, grid: Found) -> list[str]:
+    """What was compared, where that was not a GA and a grid over all decisions together."""
+    notes = []
+    if grid.plant:
+        last = ", and a last one took the GA's prices" if grid.plant.is_coupled else ""
+        notes.append(f"One grid would be too large, so each component had its own{last}.")
+    if ga.plant and not ga.plant.is_coupled:
+        notes.append("The components share nothing, so in place of the GA each was solved alone.")
+    return notes
 
 
 def _traced(run: Run, found: Found, objectives: Sequence[Metric]) -> tuple[Array, Scoreboard]:

@@ -36,6 +36,7 @@ from optimaint.study.study import Placed, placed
 from optimaint.study.worlds import BATCH, FEW, Worlds, draw_worlds
 
 _T = TypeVar("_T")
+_MOST_IN_EXACT_WORLDS = 100  # decisions: each world has every component solved again
 _SEARCH_BLOCKS = 2
 _LIMITED_SEARCH_BLOCKS = 8  # a limit is judged with a standard error
 
@@ -242,7 +243,8 @@ class Run:
                 points, (model, rows), baseline, worlds, like, quota, self.limits, stage
             )
 
-        return (self.simulating() if found.samples else self).attempt(ranged), found
+        is_quick = not found.samples and len(model.space) <= _MOST_IN_EXACT_WORLDS
+        return (self if is_quick else self.simulating()).attempt(ranged), found
 
     def _beside(self, point: Evaluation, other: Evaluation, saving: Estimate) -> Evaluation:
         baseline = Baseline(other.decision, other.policy, other.metrics, saving)

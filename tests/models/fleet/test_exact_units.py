@@ -8,7 +8,6 @@ import pytest
 import optimaint
 from optimaint.base.errors import NoFormulaError
 from optimaint.models.fleet import FleetModel
-from optimaint.models.fleet.exact.obstacles import obstacles
 
 WEARING = {"law": "weibull", "scale": 1_000, "shape": 2.5}
 PUMP = {
@@ -129,7 +128,6 @@ FITTED = {"corrective": {"duration": 1, "needs": {"fitter": 1}}, "count": 2}
 )
 def test_parts_that_bear_on_each_other_in_other_ways_are_refused(parts, settings, reason):
     study = plant(*parts, **settings)
-    assert reason in next(obstacles(study.settings, study.resolved({}).components))
     with pytest.raises(NoFormulaError, match=reason):
         exact(study)
 
@@ -196,8 +194,11 @@ class Dice:
 def solvable(seed, **settings):
     dice = Dice(seed)
     while True:
-        study = dice.plant(**settings)
-        if not any(obstacles(study.settings, study.resolved({}).components)):
+        try:
+            exact(study := dice.plant(**settings))
+        except NoFormulaError as error:
+            assert "settle" not in str(error) and "lay over" not in str(error)
+        else:
             return study
 
 

@@ -1,5 +1,6 @@
 """What a user should hear about the winner of a search."""
 
+from optimaint.base.text import abridged
 from optimaint.models.fleet.describing.metrics import possible_causes
 from optimaint.models.fleet.describing.warnings import is_priced
 from optimaint.models.fleet.policy.policy import ComponentPolicy, Policy
@@ -8,10 +9,17 @@ from optimaint.models.fleet.settings.fleet import FleetSettings
 from optimaint.models.fleet.settings.policies import possible
 from optimaint.models.fleet.sizing.guesses import Guesses
 
+_MOST_REASONS = 5
+_ADVICE = ' Set its policy to "failure".'
+
 
 def remarks(settings: FleetSettings, chosen: Policy) -> list[str]:
     pairs = zip(settings.components, chosen.components, strict=True)
-    found = [text for pair in pairs if (text := _on_running_to_failure(settings, *pair))]
+    said = {c.name: text for c, own in pairs if (text := _on_running_to_failure(settings, c, own))}
+    found = list(said.values())
+    if len(said) > _MOST_REASONS:
+        advice = ' Give each the policy "failure".' if any(_ADVICE in t for t in found) else ""
+        found = [f"Nothing beats running {abridged(list(said))} to failure.{advice}"]
     if not is_priced(settings) and not possible_causes(settings)[1]:
         found.append("Work takes no time here, and downtime has no price beyond the tasks' costs.")
     return found
@@ -30,7 +38,7 @@ def _on_running_to_failure(
     if own.policy == "failure" and component.policy != "failure":
         advice = ""
     elif own.policy != "failure" and (too_late or reason):
-        advice = ' Set its policy to "failure".'
+        advice = _ADVICE
     else:
         return None
     reason = reason or _why_it_does_not_pay(settings, guesses)

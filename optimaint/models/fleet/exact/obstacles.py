@@ -1,32 +1,21 @@
-"""Why a study has no exact answer. Each reason finishes "This study has no exact answer, since"."""
+"""Why a study has no exact answer. Each reason finishes "This study has no exact answer, since".
+
+With none, a policy may still be refused, if its grid does not settle.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
 
 from optimaint.models.fleet.exact.calendars import rhythms
-from optimaint.models.fleet.exact.members import MOST_CURVES, Member, member
+from optimaint.models.fleet.exact.members import MOST_CURVES, Member
 from optimaint.models.fleet.exact.units import ageing_of
 from optimaint.models.fleet.policy.policy import ComponentPolicy
 from optimaint.models.fleet.settings.equipment import Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.settings.times import Distribution, ends
+from optimaint.models.fleet.settings.times import Distribution
 
 _MOST_SHARED_ROUNDS = 200_000
 _MOST_DOWN_ROUNDS = 2_000
-
-
-def obstacles(
-    settings: FleetSettings, policies: Sequence[ComponentPolicy], counts: Sequence[float] = ()
-) -> Iterator[str]:
-    """`counts` are of the resources, and by default the fewest that the study allows.
-
-    With none, a policy may still be refused, if its grid does not settle.
-    """
-    yield from of_the_fleet(settings, counts or [ends(r.count)[0] for r in settings.resources])
-    pairs = list(zip(settings.components, policies, strict=True))
-    for component, chosen in pairs:
-        yield from of_a_component(settings, component, chosen)
-    yield from of_a_unit(settings, [member(*pair) for pair in pairs])
 
 
 def of_the_fleet(settings: FleetSettings, counts: Sequence[float]) -> Iterator[str]:
