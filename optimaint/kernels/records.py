@@ -12,9 +12,13 @@ from typing import Any, TypeVar, get_type_hints
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing import templates
+
+from optimaint.kernels.memory import LINE
+from optimaint.kernels.plain import instructions
 
 T = TypeVar("T")
 
@@ -43,6 +47,24 @@ def _record_type(row: type) -> np.dtype:
 def by_reference(tables: T) -> T:
     """A named tuple as one pointer, which is valid until the calling kernel returns."""
     return tables
+
+
+@instructions(lambda record: None)
+def prefetch(typing: Any, record: Any) -> Any:
+    """Start to bring a record into the cache, and go on without waiting for it."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], shape)
+        first = builder.bitcast(values[0], cgutils.voidptr_t)
+        to_read, into_every_level, as_data = map(cgutils.int32_t, (0, 3, 1))
+        may_straddle = [record.size - 1] if LINE % record.size else []
+        for offset in [*range(0, record.size, LINE), *may_straddle]:
+            line = cgutils.gep(builder, first, offset)
+            builder.call(function, [line, to_read, into_every_level, as_data])
+        return context.get_dummy_value()
+
+    return types.none(record), build
 
 
 class _Pointer(types.Type):

@@ -45,12 +45,8 @@ def begin(fleet: Fleet, part: Part) -> None:
 @step(inline=True)
 def settle(fleet: Fleet, part: Part, time: float) -> None:
     """Charge a part's hazard up to `time`, before which nothing else happens."""
-    if part.exposed:
-        _settle(fleet, part, time)
-
-
-@step(inline=True)
-def _settle(fleet: Fleet, part: Part, time: float) -> None:
+    if not part.exposed:
+        return
     component = fleet.components[part.component]
     ran = ageing.running_time_at(fleet, fleet.units[part.unit], time)
     age = max(ageing.age_at(part, ran), part.exposed_age)

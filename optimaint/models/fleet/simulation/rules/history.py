@@ -6,7 +6,7 @@ from optimaint.kernels.jit import kernel, step
 from optimaint.kernels.records import by_reference
 from optimaint.models.fleet.simulation.rules import events, exposure, jobs, queues, rounds, spares
 from optimaint.models.fleet.simulation.rules.reset import begin
-from optimaint.models.fleet.simulation.state import codes, draws
+from optimaint.models.fleet.simulation.state import codes, draws, foresight
 from optimaint.models.fleet.simulation.state.agenda import earliest, earliest_slot
 from optimaint.models.fleet.simulation.state.codes import NONE
 from optimaint.models.fleet.simulation.state.layout import Fleet, Window
@@ -99,13 +99,16 @@ def _happen(fleet: Fleet, ageing: float, job_end: float, delivery: float) -> Non
     """One event of this instant, from the agendas' next times: parts first, the calendar last."""
     soon = fleet.clock.soon
     if ageing <= soon:
-        events.age_parts(fleet, fleet.units[earliest_slot(fleet, fleet.ageing.first)])
+        unit = earliest_slot(fleet, fleet.ageing.first)
+        events.age_parts(fleet, fleet.units[unit])
+        foresight.after_ageing(fleet, unit)
     elif job_end <= soon:
         part = fleet.parts[earliest_slot(fleet, fleet.job_ends.first)]
         if part.task == NONE:
             jobs.come_due(fleet, part)
         else:
             jobs.end(fleet, part)
+        foresight.after_job(fleet, part.index)
     elif delivery <= soon:
         spares.deliver(fleet, earliest_slot(fleet, fleet.deliveries.first))
     else:
@@ -123,6 +126,7 @@ def _serve(fleet: Fleet) -> bool:
             ready = queues.next_to_start(fleet)
             if ready == NONE:
                 return started
+            foresight.before_start(fleet, fleet.parts[ready])
             jobs.start(fleet, fleet.parts[ready])
         started = True
 

@@ -35,14 +35,12 @@ def join(fleet: Fleet, part: Part) -> None:
         task.place, task.queued_since, task.held_by = clock.queued_tasks, clock.now, WORK
         fleet.queued[task.place].index = part.task
         clock.queued_tasks += 1
-    if part.begun:  # its place is near the front, and a new job's near the back
-        ahead, behind = NONE, task.head
-        while behind != NONE and goes_before(fleet, fleet.parts[behind], part):
-            ahead, behind = behind, fleet.parts[behind].behind
-    else:
-        ahead, behind = task.tail, NONE
-        while ahead != NONE and goes_before(fleet, part, fleet.parts[ahead]):
-            ahead, behind = fleet.parts[ahead].ahead, ahead
+    ahead, behind = _near_its_place(fleet, task, part)
+    while behind != NONE and goes_before(fleet, fleet.parts[behind], part):
+        ahead, behind = behind, fleet.parts[behind].behind
+    while ahead != NONE and goes_before(fleet, part, fleet.parts[ahead]):
+        ahead, behind = fleet.parts[ahead].ahead, ahead
+    task.newest = part.index
     _link(fleet, task, ahead, part.index)
     _link(fleet, task, part.index, behind)
     if ahead == NONE or task.fits_up_to > 0:
@@ -50,8 +48,20 @@ def join(fleet: Fleet, part: Part) -> None:
 
 
 @step(inline=True)
+def _near_its_place(fleet: Fleet, task: Task, part: Part) -> tuple[int, int]:
+    """Two neighbours in the queue. Thousands of jobs may be raised at once, in no exact order."""
+    if part.begun:
+        return NONE, task.head
+    if task.newest != NONE and fleet.parts[task.newest].raised_at == part.raised_at:
+        return task.newest, fleet.parts[task.newest].behind
+    return task.tail, NONE
+
+
+@step(inline=True)
 def leave(fleet: Fleet, part: Part) -> None:
     task, clock = fleet.tasks[part.task], fleet.clock
+    if task.newest == part.index:
+        task.newest = NONE
     _link(fleet, task, part.ahead, part.behind)
     if task.head == NONE:
         clock.queued_tasks -= 1

@@ -51,7 +51,7 @@ def _begin_components(fleet: Fleet, policy: int) -> None:
         schedule(fleet, fleet.calendar, c, choice.first)
     for t in range(3 * fleet.study.components):
         task = fleet.tasks[t]
-        task.head = task.tail = task.short_of = NONE
+        task.head = task.tail = task.newest = task.short_of = NONE
         task.held_by, task.stopped_units, task.counted_to = codes.WORK, 0, 0.0
 
 

@@ -75,6 +75,8 @@ class Task:
     # State.
     head: int
     tail: int
+    newest: int
+    """The last to join, while it is there."""
     place: int
     """Among the tasks that have a queue."""
     tried_at: int
