@@ -56,6 +56,8 @@ def test_a_part_with_a_pace_of_its_own_ages_as_if_its_life_were_scaled(pace):
         return fleet(1, component("pump", life, 7, **planned), component("fan", 130, 11))
 
     paced = model(1)
-    paced.simulator.tables.parts["duty"][0] = pace
+    tables = paced.simulator.tables
+    tables.parts = tables.parts.copy()
+    tables.parts["duty"][0] = pace
     assert totals(paced) == pytest.approx(totals(model(1 / pace)))
     assert totals(paced) != pytest.approx(totals(model(1)))

@@ -47,11 +47,14 @@ def advise(
 ) -> Exhibit:
     """`name` is the study's."""
     parts, today, origin = _today(settings, state)
+    roster, jobs, unused = settings.roster, list[DueJob](), list[str]()
     pairs = list(zip(settings.components, resolve(settings, policy).components, strict=True))
-    jobs = [job for pair in pairs for job in _next_jobs(settings, parts, today, *pair)]
+    for place, pair in enumerate(pairs):
+        own = roster.parts_of(place)
+        jobs += _next_jobs(settings, parts, own, today, *pair)
+        unused += _passed_over(settings, parts, own, *pair)
     jobs.sort(key=lambda job: (job.due_in, job.action != "corrective", -job.overdue, -job.risk))
     unplanned = [component.name for component, chosen in pairs if chosen.policy == "failure"]
-    unused = [text for pair in pairs for text in _passed_over(settings, parts, *pair)]
     figures = {"timeline": partial(draw_timeline, jobs, settings, today)}
     if len(jobs) > _SHOWN:
         figures["workload"] = partial(draw_workload, jobs, settings, today)
@@ -99,12 +102,16 @@ def _findings(settings: FleetSettings, jobs: list[DueJob], unplanned: list[str])
 
 
 def _passed_over(
-    settings: FleetSettings, parts: Standing, component: Component, chosen: ComponentPolicy
+    settings: FleetSettings,
+    parts: Standing,
+    own: np.ndarray,
+    component: Component,
+    chosen: ComponentPolicy,
 ) -> Iterator[str]:
     """What the register says of a component, and its policy cannot go by."""
     name, task = quote(component.name), _ROUNDS.get(chosen.policy)
-    known = {key: ~np.isnan(_since(settings, parts, component, key)) for key in _ROUNDS.values()}
-    ages = parts.age[_own(settings, component)]
+    known = {key: ~np.isnan(_since(settings, parts.row[own], key)) for key in _ROUNDS.values()}
+    ages = parts.age[own]
     if task is None and component.failing != "never" and any(map(np.any, known.values())):
         yield (
             f"When {name} was last inspected or serviced is not used, since the policy "
@@ -122,14 +129,9 @@ def _passed_over(
         )
 
 
-def _own(settings: FleetSettings, component: Component) -> np.ndarray:
-    return settings.roster.parts_of([c.name for c in settings.components].index(component.name))
-
-
-def _since(settings: FleetSettings, parts: Standing, component: Component, key: str) -> Array:
-    """For each of a component's parts, the time since it was `inspected` or `serviced`, or NaN."""
+def _since(settings: FleetSettings, rows: np.ndarray, key: str) -> Array:
+    """For these rows of the register, the time since it was `inspected` or `serviced`, or NaN."""
     register = settings.start.parts if settings.start else ()
-    rows = parts.row[_own(settings, component)]
     return np.array([getattr(register[row], key) if row >= 0 else None for row in rows], float)
 
 
@@ -156,11 +158,12 @@ def _today(settings: FleetSettings, given: Mapping[str, Any]) -> tuple[Standing,
 def _next_jobs(
     settings: FleetSettings,
     parts: Standing,
+    own: np.ndarray,
     today: date,
     component: Component,
     chosen: ComponentPolicy,
 ) -> Iterator[DueJob]:
-    own, roster = _own(settings, component), settings.roster
+    roster = settings.roster
     age, state, rows = (values[own] for values in parts[1:])
     due, overdue = np.full(len(age), np.inf), np.zeros(len(age))
     unseen = np.zeros(len(age))
@@ -168,7 +171,7 @@ def _next_jobs(
     if chosen.age is not None:
         due, overdue = (chosen.age - age).clip(0), (age - chosen.age).clip(0)
     elif chosen.first is not None and chosen.interval:
-        since = _since(settings, parts, component, _ROUNDS[chosen.policy])
+        since = _since(settings, rows, _ROUNDS[chosen.policy])
         left = np.where(np.isnan(since), chosen.first, chosen.interval - since)
         due, overdue = left.clip(0), (-left).clip(0)
         if component.hidden:  # it may have failed at any time since it was last seen to work

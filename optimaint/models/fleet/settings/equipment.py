@@ -174,7 +174,7 @@ class Component(Settings):
 
     def lacks(self, policy: str) -> list[str]:
         """The tasks that a policy takes, and that the study does not give."""
-        return [kind for kind in self.tasks_under(policy) if kind not in self.tasks]
+        return [kind for kind in self.tasks_under(policy) if getattr(self, kind) is None]
 
     @model_validator(mode="before")
     @classmethod

@@ -1,6 +1,7 @@
 """A fleet study, and the checks that span its tables."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -147,8 +148,11 @@ class FleetSettings(ModelSettings):
         if self.parts > MOST_PARTS:
             yield "units", f"the fleet has {self.parts:,} parts, and the limit is {MOST_PARTS:,}"
         yield from self._doubled_names()
+        resources = {resource.name: resource for resource in self.resources}
+        spares = {spare.name: spare for spare in self.spares}
         for component in self.components:
-            for key, reason in (*component.faults(), *self._supply_faults(component)):
+            supply_faults = self._supply_faults(component, resources, spares)
+            for key, reason in (*component.faults(), *supply_faults):
                 yield f"components.{component.name}.{key}", reason
         for resource in self.resources:
             for key, reason in self._resource_faults(resource):
@@ -159,8 +163,8 @@ class FleetSettings(ModelSettings):
 
     def _doubled_names(self) -> Iterator[tuple[str, str]]:
         for key in _LISTS:
-            names = [item.name for item in getattr(self, key)]
-            for name in sorted({name for name in names if names.count(name) > 1}):
+            names = Counter(item.name for item in getattr(self, key))
+            for name in sorted(name for name, count in names.items() if count > 1):
                 yield f"{key}.{name}.name", "is given twice"
 
     def _calendar_faults(self) -> Iterator[tuple[str, str]]:
@@ -175,6 +179,8 @@ class FleetSettings(ModelSettings):
 
     def most_jobs(self, resource: str) -> int:
         """How many jobs can need a resource at once."""
+        if all(known.name != resource for known in self.resources):
+            return 0
         return sum(
             self.count_of(component)
             for component in self.components
@@ -191,7 +197,8 @@ class FleetSettings(ModelSettings):
         return hour * longest_hours(self.closing(task), self.weather, hour)
 
     def _access_faults(self) -> Iterator[tuple[str, str]]:
-        if self.weather and self.weather.file:  # it has yet to be read
+        is_unread = self.weather and self.weather.file
+        if is_unread or not any(resource.closes for resource in self.resources):
             return
         for component in self.components:
             for kind, task in component.tasks.items():
@@ -209,9 +216,9 @@ class FleetSettings(ModelSettings):
                         f"{self.time_unit}",
                     )
 
-    def _supply_faults(self, component: Component) -> Iterator[tuple[str, str]]:
-        resources = {resource.name: resource for resource in self.resources}
-        spares = [spare.name for spare in self.spares]
+    def _supply_faults(
+        self, component: Component, resources: Mapping[str, Resource], spares: Mapping[str, Spare]
+    ) -> Iterator[tuple[str, str]]:
         for kind, task in component.tasks.items():
             if task.spare is not None and task.spare not in spares:
                 hint = suggest(task.spare, spares) if spares else "Add it under [[spares]]."
@@ -229,7 +236,7 @@ class FleetSettings(ModelSettings):
                 yield f"max_{series}", reason
         if resource.travel and not resource.closes:
             yield "travel", "needs a shift or a weather limit, since a trip starts at an opening"
-        most = self.most_jobs(resource.name)
+        most = self.most_jobs(resource.name) if resource.charter else 0
         if resource.charter and 0 < most < ends(resource.charter.call_at)[0]:
             yield "charter.call_at", f"is never reached, since at most {most:,} jobs can need it"
 

@@ -92,7 +92,7 @@ class Distribution(Settings):
     @model_validator(mode="after")
     def _its_own_parameters(self) -> Self:
         wanted = [field.name for field in fields(LAWS[self.law])]  # type: ignore[arg-type]
-        given = list(self.model_dump(exclude_none=True, exclude={"law"}))
+        given = list(self._parameters)
         if set(given) != set(wanted):
             got = listed(given) or "neither"
             hint = ". Give mean = 1/rate" if self.law == "exponential" and "rate" in given else ""
@@ -102,7 +102,11 @@ class Distribution(Settings):
         return self
 
     def as_law(self) -> Law:
-        return LAWS[self.law](**self.model_dump(exclude_none=True, exclude={"law"}))
+        return LAWS[self.law](**self._parameters)
+
+    @property
+    def _parameters(self) -> dict[str, float]:
+        return {key: value for key, value in vars(self).items() if key != "law" and value}
 
 
 def _fixed_or_random(fixed: Any) -> BeforeValidator:

@@ -10,6 +10,7 @@ import numba
 import numpy as np
 
 from optimaint.base.errors import InputError
+from optimaint.kernels.memory import side_by_side
 from optimaint.kernels.records import table
 from optimaint.models.fleet.settings.ages import standing
 from optimaint.models.fleet.simulation.books import Books, books_of
@@ -83,9 +84,7 @@ class Simulator:
         supplies = supply_choices(self.settings, policies, count)
         return _Population(
             windows=windows,
-            component_choices=component_choices(
-                self.sizer, policies, count, staggered=not from_today
-            ),
+            component_choices=component_choices(self.sizer, policies, staggered=not from_today),
             supply_choices=supplies.ravel(),
             starts=self._todays_parts if from_today else table(layout.Start, parts, state=np.nan),
             agendas=self._agendas(supplies),
@@ -132,6 +131,8 @@ class Simulator:
         shape = (books, population.windows["periods"][0] + 1, study["accounts"][0])
         ledger = table(layout.Number, math.prod(shape))
         ageing, job_ends, deliveries, calendar = population.agendas
+        nodes = table(layout.Node, calendar["first"] + 2 * calendar["slots"])
+        units, banks, parts, nodes = side_by_side([tables.units, tables.banks, tables.parts, nodes])
         fleet = layout.Fleet(
             study=study[0],
             clock=_clock(streams, population.memos),
@@ -145,9 +146,9 @@ class Simulator:
             first_stretches=tables.first_stretches,
             spares=tables.spares.copy(),
             orders=table(records.Order, deliveries["slots"]),
-            units=tables.units.copy(),
-            banks=tables.banks.copy(),
-            parts=tables.parts.copy(),
+            units=units,
+            banks=banks,
+            parts=parts,
             starts=population.starts,
             downtime_costs=tables.downtime_costs,
             energy=tables.energy,
@@ -160,7 +161,7 @@ class Simulator:
             job_ends=job_ends,
             deliveries=deliveries,
             calendar=calendar,
-            nodes=table(layout.Node, calendar["first"] + 2 * calendar["slots"]),
+            nodes=nodes,
             memo=table(layout.Memo, population.memos),
             ledger=ledger,
         )

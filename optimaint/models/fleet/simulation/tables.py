@@ -13,6 +13,7 @@ from optimaint.laws import Gamma, Law
 from optimaint.models.fleet.settings.access import stretches_of
 from optimaint.models.fleet.settings.equipment import TASKS, Component, States, Task
 from optimaint.models.fleet.settings.fleet import FleetSettings
+from optimaint.models.fleet.settings.roster import Roster
 from optimaint.models.fleet.settings.times import Distribution, mean_of
 from optimaint.models.fleet.settings.weather import Output, Weather
 from optimaint.models.fleet.simulation.state import codes, layout, records
@@ -55,7 +56,11 @@ class Tables:
         self.components, self.tasks = self._components(), self._tasks()
         self.resources, self.spares = self._resources(), self._spares()
         self.stretches, self.first_stretches = self._stretches()
-        self.units, self.banks, self.parts = self._units(), self._banks(), self._parts()
+        self.units, self.banks, self.parts = _equipment(
+            self._roster,
+            tuple(c.name for c in settings.components),
+            tuple(c.count - (c.needed or c.count) for c in settings.components),
+        )
         self.needs = _from_rows(records.Need, self._needs)
         code, a, b = np.transpose(self._laws)
         self.laws = table(layout.Law, len(code), code=code, a=a, b=b)
@@ -119,14 +124,14 @@ class Tables:
 
     def _tasks(self) -> Any:
         settings, rows = self.settings, []
-        resources = [resource.name for resource in settings.resources]
+        resources = {resource.name: place for place, resource in enumerate(settings.resources)}
         spares = {spare.name: place for place, spare in enumerate(settings.spares)}
         for component in settings.components:
             for kind, name in enumerate(TASKS):
-                task = component.tasks.get(name) or _NO_TASK
+                task = getattr(component, name) or _NO_TASK
                 first_need = len(self._needs)
                 self._needs += [
-                    {"resource": resources.index(resource), "amount": amount}
+                    {"resource": resources[resource], "amount": amount}
                     for resource, amount in task.needs.items()
                 ]
                 rows.append(
@@ -211,54 +216,6 @@ class Tables:
         ]
         return _from_rows(records.Spare, rows)
 
-    def _units(self) -> Any:
-        roster = self._roster
-        edges = np.arange(roster.units + 1)
-        parts, banks = np.searchsorted(roster.unit, edges), np.searchsorted(roster.bank_unit, edges)
-        slots = 1 << np.ceil(np.log2(np.diff(parts))).astype(int)
-        return table(
-            records.Unit,
-            roster.units,
-            first_part=parts[:-1],
-            end_part=parts[1:],
-            first_bank=banks[:-1],
-            end_bank=banks[1:],
-            agenda=2 * (slots.cumsum() - slots),
-            slots=slots,
-        )
-
-    def _banks(self) -> Any:
-        roster = self._roster
-        component, order = roster.bank_component, np.argsort(roster.bank_component, kind="stable")
-        next_alike = np.full(len(order), NONE)
-        next_alike[order[:-1]] = np.where(np.diff(component[order]) == 0, order[1:], NONE)
-        may_miss = np.array([c.count - (c.needed or c.count) for c in self.settings.components])
-        return table(
-            records.Bank,
-            len(order),
-            unit=roster.bank_unit,
-            component=component,
-            first_part=roster.bank_first,
-            end_part=roster.bank_end,
-            next_alike=next_alike,
-            may_miss=may_miss[component],
-        )
-
-    def _parts(self) -> Any:
-        roster = self._roster
-        labels = np.array([_label("component", c.name) for c in self.settings.components])
-        unit, place = roster.unit.astype(np.uint64), roster.place.astype(np.uint64)
-        return table(
-            records.Part,
-            len(roster),
-            index=np.arange(len(roster)),
-            unit=roster.unit,
-            component=roster.component,
-            bank=roster.bank,
-            label=labels[roster.component] + unit * _NEXT_UNIT + place * _NEXT_PART,
-            duty=1.0,
-        )
-
     def _study(self) -> Any:
         settings = self.settings
         year, price = settings.year or 1.0, settings.output.price if settings.output else 0.0
@@ -287,6 +244,59 @@ class Tables:
             record_years=years,
             accounts=self._accounts,
         )
+
+
+@lru_cache(maxsize=4)
+def _equipment(roster: Roster, names: tuple[str, ...], may_miss: tuple[int, ...]) -> Any:
+    """The units, banks and parts, which all the worlds of a study share."""
+    return _units(roster), _banks(roster, may_miss), _parts(roster, names)
+
+
+def _units(roster: Roster) -> Any:
+    edges = np.arange(roster.units + 1)
+    parts, banks = np.searchsorted(roster.unit, edges), np.searchsorted(roster.bank_unit, edges)
+    slots = 1 << np.ceil(np.log2(np.diff(parts))).astype(int)
+    return table(
+        records.Unit,
+        roster.units,
+        first_part=parts[:-1],
+        end_part=parts[1:],
+        first_bank=banks[:-1],
+        end_bank=banks[1:],
+        agenda=2 * (slots.cumsum() - slots),
+        slots=slots,
+    )
+
+
+def _banks(roster: Roster, may_miss: tuple[int, ...]) -> Any:
+    component, order = roster.bank_component, np.argsort(roster.bank_component, kind="stable")
+    next_alike = np.full(len(order), NONE)
+    next_alike[order[:-1]] = np.where(np.diff(component[order]) == 0, order[1:], NONE)
+    return table(
+        records.Bank,
+        len(order),
+        unit=roster.bank_unit,
+        component=component,
+        first_part=roster.bank_first,
+        end_part=roster.bank_end,
+        next_alike=next_alike,
+        may_miss=np.array(may_miss)[component],
+    )
+
+
+def _parts(roster: Roster, names: tuple[str, ...]) -> Any:
+    labels = np.array([_label("component", name) for name in names])
+    unit, place = roster.unit.astype(np.uint64), roster.place.astype(np.uint64)
+    return table(
+        records.Part,
+        len(roster),
+        index=np.arange(len(roster)),
+        unit=roster.unit,
+        component=roster.component,
+        bank=roster.bank,
+        label=labels[roster.component] + unit * _NEXT_UNIT + place * _NEXT_PART,
+        duty=1.0,
+    )
 
 
 def _moves(states: States) -> list[float]:
