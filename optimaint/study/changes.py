@@ -1,6 +1,6 @@
 """Changes to a study's values, by dotted key."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from optimaint.protocol.settings import flattened
 
 Place = tuple[str | int, ...]
 """The keys and list indices that lead to one value."""
+_LONG = 8  # groups in a list
 
 
 def changed(
@@ -74,6 +75,32 @@ def with_value(values: Any, place: Place, value: Any) -> Any:
     copy = values.copy()
     copy[place[0]] = with_value(values[place[0]], place[1:], value)
     return copy
+
+
+def sharing(settings: Any, values: Any, places: Iterable[Place]) -> Any:
+    """Its dumped `values`, but in long lists each group that holds none of `places` is as parsed.
+
+    Those are then not checked again, and copies of the settings share them.
+    """
+    shared, changing = dict(values), {place[:n] for place in places for n in range(len(place))}
+    for key, items in settings:
+        if is_long_list(items):
+            pairs = enumerate(zip(items, values[key], strict=True))
+            shared[key] = [_shared(item, dumped, (key, n), changing) for n, (item, dumped) in pairs]
+    return shared
+
+
+def _shared(group: Settings, values: Any, place: Place, changing: set[Place]) -> Any:
+    if place not in changing:
+        return group
+    inner = ((key, item) for key, item in group if isinstance(item, Settings))
+    return values | {
+        key: _shared(item, values[key], (*place, key), changing) for key, item in inner
+    }
+
+
+def is_long_list(items: Any) -> bool:
+    return isinstance(items, tuple) and len(items) > _LONG and isinstance(items[0], Settings)
 
 
 def numbers(values: Any, key: str = "") -> Iterator[tuple[str, float | list[float]]]:

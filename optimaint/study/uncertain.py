@@ -13,7 +13,7 @@ from optimaint.laws.contours import DRAWS, Contours, rows_before
 from optimaint.laws.coordinates import COORDINATES
 from optimaint.protocol import ModelSettings, Settings
 from optimaint.protocol.settings import NonNegative, Positive, flattened
-from optimaint.study.changes import Place, locate, plain, value_at, with_value
+from optimaint.study.changes import Place, is_long_list, locate, sharing, value_at, with_value
 from optimaint.study.doubts import Counted, Doubt, Estimated, Scale, Stated, Traced
 
 _EXAMPLE = '"KEY" = {low = 600, high = 1500}'
@@ -96,7 +96,7 @@ def read_doubts(
     taken: set[Place] = set()
     for key, ends in ranges.items():
         try:
-            doubts.append(_stated(type(settings), values, key, ends))
+            doubts.append(_stated(settings, values, key, ends))
             if (place := locate(values, doubts[-1].keys[0])) in taken:
                 raise InputError(f"{key}: is there twice.")
         except InputError as error:
@@ -117,17 +117,20 @@ def read_doubts(
     return doubts, warnings
 
 
-def _stated(kind: type[Settings], values: Any, key: str, ends: Mapping[str, Any]) -> Stated:
+def _stated(settings: Settings, values: Any, key: str, ends: Mapping[str, Any]) -> Stated:
     place = locate(values, key)
     median = value_at(values, place)
     if isinstance(median, list) and len(median) == 1:  # one price, where there could be twelve
-        return _stated(kind, values, f"{key}.1", ends)
+        return _stated(settings, values, f"{key}.1", ends)
     if type(median) not in (int, float):
         raise InputError(f"{key}: is not a number.{_number_within(key, median)}")
 
+    values, place = _pared(settings, values, place)
+
     def as_setting(value: Any) -> Any:
         """What the study makes of `value`, which may be a text such as "20 years"."""
-        return value_at(plain(kind.parse(with_value(values, place, value))), place)
+        parsed = settings.parse(with_value(values, place, value))
+        return value_at(parsed.model_dump(mode="json", include={str(place[0])}), place)
 
     def allows(value: float) -> bool:
         try:
@@ -143,6 +146,19 @@ def _stated(kind: type[Settings], values: Any, key: str, ends: Mapping[str, Any]
     allowed = (-math.inf if signed else 0, 1 if probability else math.inf)
     whole = isinstance(median, int) and not allows(median + 0.5)
     return Stated(key, median, (low, high), scales, allowed, whole)
+
+
+def _pared(settings: Settings, values: Any, place: Place) -> tuple[Any, Place]:
+    """Without the other items of a long list that holds `place`, if the study can do without."""
+    key, values = str(place[0]), sharing(settings, values, [place])
+    if not is_long_list(getattr(settings, key, None)):
+        return values, place
+    pared = values | {key: [values[key][place[1]]]}
+    try:
+        settings.parse(pared)
+    except InputError:
+        return values, place
+    return pared, (key, 0, *place[2:])
 
 
 def _number_within(key: str, value: Any) -> str:

@@ -10,7 +10,7 @@ from scipy import special
 from optimaint.base.errors import InputError
 from optimaint.protocol import Array, Model, ModelSettings
 from optimaint.protocol.abilities import in_world
-from optimaint.study.changes import locate, with_value
+from optimaint.study.changes import locate, sharing, with_value
 from optimaint.study.doubts import Doubt
 
 WORLDS = 128
@@ -39,8 +39,7 @@ class Worlds:
         """Each world's settings for `model`, which may have another form than the study's."""
         if model.settings is self.centre:
             return self.around[:count]
-        own = model.settings.model_dump(mode="json", exclude_none=True)
-        return [_truth(model, own, values) for values in self.values[:count]]
+        return [*map(_Variants(model, self.doubts).truth, self.values[:count])]
 
     def models(self, model: Model[Any], count: int = WORLDS) -> list[Model[Any]]:
         """`model` in each world, with policies that go on working from the study's settings."""
@@ -53,10 +52,10 @@ def draw_worlds(model: Model[Any], doubts: Sequence[Doubt]) -> Worlds:
     width = sum(doubt.width for doubt in doubts)
     designs = (_normal_draws(generator, width) for _ in range(1 + _DESIGNS // (1 + width)))
     draws = min(designs, key=_dependence)
-    own = model.settings.model_dump(mode="json", exclude_none=True)
+    variants = _Variants(model, doubts)
     drawn, values, truths, refusal = draws.copy(), [], [], ""
     for row in draws:
-        while isinstance(truth := _possible(model, own, world := _values(doubts, row)), str):
+        while isinstance(truth := variants.possible(world := _values(doubts, row)), str):
             row *= 0.8
             refusal = truth
             if np.abs(row).max() < 0.01:
@@ -100,18 +99,25 @@ def _values(doubts: Sequence[Doubt], draws: Array) -> dict[str, Any]:
     }
 
 
-def _truth(model: Model[Any], own: dict[str, Any], values: dict[str, Any]) -> ModelSettings:
-    for key, value in values.items():
-        own = with_value(own, locate(own, key), value)
-    return model.settings_type.parse(own)
+class _Variants:
+    """Makes a model's settings with other values for those that are in doubt."""
 
+    def __init__(self, model: Model[Any], doubts: Sequence[Doubt]) -> None:
+        own = model.settings.model_dump(mode="json", exclude_none=True)
+        self.model = model
+        self.places = {key: locate(own, key) for doubt in doubts for key in doubt.keys}
+        self.own = sharing(model.settings, own, self.places.values())
 
-def _possible(
-    model: Model[Any], own: dict[str, Any], values: dict[str, Any]
-) -> ModelSettings | str:
-    """A world's settings, or else why the model refuses them."""
-    try:
-        in_world(model, truth := _truth(model, own, values))
-    except InputError as error:
-        return str(error)
-    return truth
+    def truth(self, values: dict[str, Any]) -> ModelSettings:
+        own = self.own
+        for key, value in values.items():
+            own = with_value(own, self.places[key], value)
+        return self.model.settings_type.parse(own)
+
+    def possible(self, values: dict[str, Any]) -> ModelSettings | str:
+        """A world's settings, or else why the model refuses them."""
+        try:
+            in_world(self.model, truth := self.truth(values))
+        except InputError as error:
+            return str(error)
+        return truth
