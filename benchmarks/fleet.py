@@ -6,10 +6,15 @@ Times are CPU times on one core.
 """
 
 import math
+import os
+import random
 import statistics
+import subprocess
 import sys
+import tempfile
 import time
 from functools import partial
+from pathlib import Path
 
 from scipy import integrate
 
@@ -21,6 +26,7 @@ from optimaint.protocol import Streams
 QUICK = "--quick" in sys.argv
 SEEDS, SAMPLES = 100 if QUICK else 400, 256
 RARE_SEEDS, RARE_SAMPLES = 50 if QUICK else 200, 64
+COMMANDS = ("advise", "profile", "evaluate")
 
 
 def plant(units, years):
@@ -73,6 +79,55 @@ def scaling():
         tenth = best.get((units, years // 10) if years > 10 else (units // 10, years))
         ratio = f"{best[units, years] / tenth:.1f}" if tenth else ""
         yield f"{units:,}", f"{years:,}", f"{1e3 * best[units, years]:.3g}", ratio
+
+
+def write_register(folder, units, components, coupled):
+    """A study of 10,000 listed parts, with a doubt about the life of each component."""
+    rng = random.Random(0)
+    scales = [round(rng.uniform(1_000, 6_000)) for _ in range(components)]
+    ages = [
+        f"U{unit},c{place},{rng.uniform(0, 0.35 * scale):.0f}"
+        for unit in range(units)
+        for place, scale in enumerate(scales)
+    ]
+    Path(folder, "register.csv").write_text("\n".join(["unit,component,age", *ages]))
+    lines = ['model = "fleet"', 'time_unit = "days"', "downtime_cost = 500"]
+    lines.append('start = {file = "register.csv", today = 2027-01-01}')
+    if coupled:
+        lines += ['horizon = "10 years"', 'resources = [{name = "crew", count = 12, rate = 300}]']
+    needs = ", needs = {crew = 1}" if coupled else ""
+    for place, scale in enumerate(scales):
+        lines += [
+            f'[[components]]\nname = "c{place}"\nage = {0.35 * scale}',
+            f'life = {{law = "weibull", scale = {scale}, shape = 2.5}}',
+            f'corrective = {{cost = 5000, duration = "8 hours"{needs}}}',
+            f'preventive = {{cost = 500, duration = "2 hours"{needs}}}',
+        ]
+    lines.append("[uncertain]")
+    for place, scale in enumerate(scales):
+        lines.append(
+            f"components.c{place}.life.scale = {{low = {0.8 * scale}, high = {1.25 * scale}}}"
+        )
+    Path(folder, "study.toml").write_text("\n".join(lines))
+    return Path(folder, "study.toml")
+
+
+def whole_command(command, study):
+    """Its CPU time and its peak memory, in a process of its own."""
+    line = [sys.executable, "-m", "optimaint", command, study, "--jobs", "1"]
+    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, used = os.wait4(process.pid, 0)
+    seconds = used.ru_utime + used.ru_stime
+    return "failed" if status else f"{seconds:.0f} s, {used.ru_maxrss / 1024:.0f} MB"
+
+
+def registers():
+    for units, components in [(2_000, 5)] if QUICK else [(2_000, 5), (20, 500)]:
+        for coupled in (False, True):
+            with tempfile.TemporaryDirectory() as folder:
+                study = write_register(folder, units, components, coupled)
+                used = [whole_command(command, study) for command in COMMANDS]
+            yield f"{units:,} by {components}", "yes" if coupled else "no", *used
 
 
 def solved_cases():
@@ -232,6 +287,7 @@ def mean_error(errors, digits):
 
 def main():
     print_table(["Units", "Years", "CPU ms a history", "Times a tenth of it"], scaling())
+    print_table(["Units and components", "Horizon and crew", *COMMANDS], registers())
     print_table(["Study", "Metric", f"Held in {SEEDS} seeds", "Mean error"], coverage())
     header = ["Rare failures", "Cost", f"Held in {RARE_SEEDS} seeds", "Interval", "Mean error"]
     print_table(header, rare_coverage())

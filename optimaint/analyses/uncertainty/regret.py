@@ -21,21 +21,28 @@ _WORLDS = 2 * BATCH
 _FINE, _COARSE = (1.1, 1.25, 1.5, 2.0, 3.0), (1.2, 1.6, 2.7)  # factors, tried in both directions
 _MOST_FINE = 6  # decisions
 _MOST_STARTS = 6
+# Each decision takes about a thousand replications, and only short ones come in large blocks.
+_MOST_DECISIONS, _LEAST_BLOCK = 12, 8
 
 
 def regret(found: Spread, place: int, limits: Sequence[Limit], screening: int) -> float | None:
     """The mean cost of the policy at `place` over each world's best, which knows its settings."""
     model = found.evaluator.model
+    searched = [d for d in model.space if d.low < d.high]
+    if not searched:
+        return 0.0
+    free = [d for d in searched if not d.options and not d.implied]
+    if len(free) > _MOST_DECISIONS or model.effort().block < _LEAST_BLOCK:
+        return None
     informed = [model.with_settings(truth) for truth in found.worlds.truths(model, _WORLDS)]
     if any([d.name for d in world.space] != [d.name for d in model.space] for world in informed):
         return None  # the doubts change what there is to decide
-    free = [d for d in model.space if d.low < d.high and not d.implied and not d.options]
     each = max(2, screening // max(8, 2 * len(free)))
     block = block_size(model, each, 2)
     trying = replace(found.evaluator, block=block, purpose=Purpose.SEARCH, exact=False)
     rows = np.tile(found.rows[place], (_WORLDS, 1))
     climb = _Climb(informed, found.worlds.draws[:_WORLDS], trying, limits, rows)
-    if any(d.options and d.low < d.high for d in model.space):  # no small step changes an option
+    if any(d.options for d in searched):  # no small step changes an option
         climb.step([starts(world)[:_MOST_STARTS] for world in informed])
     factors = _FINE if len(free) <= _MOST_FINE else _COARSE
     for decision in free:
