@@ -12,6 +12,7 @@ from optimaint.models.fleet.sizing.sizer import Sizer
 from optimaint.protocol import Array, Policies
 
 _RARE, _COMMON = 0.3, 1.0  # cumulative hazards
+_MANY = 30  # failures in one history
 
 
 def component_choices(sizer: Sizer, policies: Policies, staggered: bool) -> Any:
@@ -55,6 +56,10 @@ def _smoothing(sizer: Sizer, rows: Any) -> Array:
         for place, guesses in enumerate(sizer.guesses):
             if guesses.law and guesses.component.failing == "sudden":
                 hazard[:, place] = guesses.law.cumulative_hazard(span[:, place])
+    if sizer.settings.horizon:  # whatever the policy, each history then meets enough of them
+        hazard[:, facts.ageless & (facts.parts * sizer.settings.horizon > _MANY * facts.life)] = (
+            np.inf
+        )
     return np.interp(np.nan_to_num(hazard, nan=_COMMON), [_RARE, _COMMON], [1, 0])
 
 
