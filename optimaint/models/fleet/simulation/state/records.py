@@ -235,6 +235,8 @@ class Part:
     # State.
     out: bool
     failed: bool
+    exposed: bool
+    """It is being charged for its hazard."""
     pace: float
     """The age that it now gains in a time unit of its unit's running."""
     slowness: float
@@ -259,16 +261,6 @@ class Part:
     repaired_at: float
     worn: float
     """The wear at the age `repaired_at`."""
-    # Its exposure, as it was last settled.
-    exposed: bool
-    exposed_at: float
-    exposed_age: float
-    hazard: float
-    repair: float
-    """How long the repair of this life's failure would keep its unit down."""
-    misses: int
-    exposed_ran: float
-    exposed_lag: float
     # Its job.
     task: int
     raised_at: float
@@ -281,3 +273,12 @@ class Part:
     behind: int
     place: int
     """Among the jobs that hold resources."""
+    # Its exposure, as it was last settled.
+    exposed_at: float
+    exposed_age: float
+    hazard: float
+    repair: float
+    """How long the repair of this life's failure would keep its unit down."""
+    misses: int
+    exposed_ran: float
+    exposed_lag: float
