@@ -25,12 +25,12 @@ def clock_runs(fleet: Fleet, unit: Unit) -> bool:
     return structure.delivery(fleet, unit) > 0 or fleet.study.always_ageing
 
 
-@step
+@step(inline=True)
 def running_time(fleet: Fleet, unit: Unit) -> float:
     return running_time_at(fleet, unit, fleet.clock.now)
 
 
-@step
+@step(inline=True)
 def running_time_at(fleet: Fleet, unit: Unit, time: float) -> float:
     """If nothing happens before."""
     return time - unit.idle if clock_runs(fleet, unit) else unit.ran
@@ -48,7 +48,7 @@ def reaches(part: Part, age: float) -> float:
     return part.born + age * part.slowness if part.pace > 0 else np.inf
 
 
-@step
+@step(inline=True)
 def known_age(fleet: Fleet, part: Part) -> float:
     """The age that a planner goes by, who takes a hidden failure to be running on."""
     if part.failed:
@@ -56,7 +56,7 @@ def known_age(fleet: Fleet, part: Part) -> float:
     return age_at(part, running_time(fleet, fleet.units[part.unit]))
 
 
-@step
+@step(inline=True)
 def age_at(part: Part, ran: float) -> float:
     return (ran - part.born) * part.pace if part.pace > 0 else part.age
 
@@ -68,7 +68,7 @@ def go_on_from(part: Part, age: float, ran: float) -> None:
         part.born = ran - age * part.slowness
 
 
-@step
+@step(inline=True)
 def change_pace(part: Part, pace: float, ran: float) -> None:
     if not part.failed:  # a failed part keeps the age at which it failed
         part.age = age_at(part, ran)

@@ -26,7 +26,7 @@ def raise_job(fleet: Fleet, part: Part, kind: int, raised_at: float) -> None:
     _queue(fleet, part, kind, raised_at)
 
 
-@step
+@step(inline=True)
 def _queue(fleet: Fleet, part: Part, kind: int, raised_at: float) -> None:
     part.task, part.raised_at = 3 * part.component + kind, raised_at
     queues.join(fleet, part)

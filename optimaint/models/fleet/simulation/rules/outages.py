@@ -34,7 +34,7 @@ def _out_for_work(fleet: Fleet, part: Part) -> bool:
     return stops == codes.THROUGHOUT or (stops == codes.WHILE_WORKED and part.working)
 
 
-@step
+@step(inline=True)
 def _blame(fleet: Fleet, unit: Unit, changed: Part, unmet: float) -> None:
     """Downtime goes to the part that stopped the unit, and when that is back, to the next."""
     still_down = unit.blamed != NONE and structure.keeps_down(fleet, fleet.parts[unit.blamed])
