@@ -134,7 +134,7 @@ class FleetModel(AssumingModel[FleetSettings]):
         policy = self.complete(self.starts()[0])
         self.check(policy)
         for d in self.space:  # so that a search is refused now, and not when it gets there
-            if d.given and d.log and not math.isnan(policy[d.name]):
+            if d.given and d.log and d.low < d.high and not math.isnan(policy[d.name]):
                 self.sizer.refuse_if_too_long(policy | {d.name: d.low}, d.name)
         return self.sizer.traffic(alone(policy))
 
