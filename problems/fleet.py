@@ -74,7 +74,7 @@ ONE_PART = {  # the study, its limits, the published optimum, and who gives it
 }
 for question, (model, limits, printed, source) in ONE_PART.items():
     exact = optimaint.optimize(model, at_least=limits, exact=True)
-    simulated = optimaint.optimize(model, at_least=limits)
+    simulated = optimaint.optimize(model, at_least=limits, exact=False)
     (best,), (near,) = exact.decision.values(), simulated.decision.values()
     record.claim(
         f"{question}, after {source}",

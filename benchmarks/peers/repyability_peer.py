@@ -132,6 +132,23 @@ def paces(model, system, ages, engine):
     return best[0], max(best[1:])
 
 
+def long_runs():
+    """Each at ages that it has not met, since both tools may remember."""
+    system = next(iter(SYSTEMS.values()))
+    model = FleetModel(ours(*system).settings.model_dump() | {"horizon": None})
+    diagrams = {age: theirs(*system, age) for age in range(AGE + 4, AGE - 1, -1)}
+    for name, solve in (
+        ("optimaint", lambda age: model.exact(model.complete({"pump.age": age}))["cost"]),
+        ("RePyability", lambda age: diagrams[age].expected_cost_rate()),
+    ):
+        times = []
+        for age in diagrams:
+            start = time.process_time()
+            cost = solve(age)
+            times.append(time.process_time() - start)
+        yield name, f"{cost:.4f}", f"{1e3 * min(times):.2f}"
+
+
 def main():
     print(f"RePyability {version('repyability')}")
     cases = [
@@ -153,12 +170,7 @@ def main():
     print_table(
         ["System", "Policies", "Histories a CPU second", "RePyability's", "Ratio"], speeds()
     )
-    start = time.process_time()
-    rate = theirs(*cases[0][1], AGE).expected_cost_rate()
-    print(
-        f"\nRePyability needs no simulation for the first system's long run: {rate:.3f} an hour, "
-        f"in {1e3 * (time.process_time() - start):.1f} ms."
-    )
+    print_table(["The first system's long run, exactly", "Cost an hour", "CPU ms"], long_runs())
 
 
 if __name__ == "__main__":

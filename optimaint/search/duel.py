@@ -16,6 +16,7 @@ BLOCKS = 16
 """Enough to tell noise from the allowance for unseen events."""
 _PLAIN = 4  # standard errors, at which more replications would change nothing
 _WORTHWHILE = 0.0002  # of the cost
+_TELLING = 0.001  # of the cost
 _CLOSE = 0.01  # of the cost: a tie that is vaguer says nothing for either side
 
 
@@ -70,8 +71,8 @@ class Duel:
 
     @property
     def is_open(self) -> bool:
-        """Whether the noise hides which of the first two is the cheaper."""
-        return self.gain().low < 0 < self.gain().high
+        """Whether the noise may hide a saving by the first challenger that is worth a word."""
+        return self.gain().low < 0 and self.gain().high > _TELLING * self._cost
 
 
 def _scored(board: Scoreboard, rows: Array, samples: int) -> Assessment:
