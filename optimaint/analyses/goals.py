@@ -145,7 +145,7 @@ def _side(decision: Decision, value: float) -> int | None:
         return None
     lowest, highest = d.reach or (-math.inf, math.inf)
     if d.reach and not d.given and not d.implied:  # it may go anywhere within reach
-        return -1 if value == lowest < d.low else 1 if value >= highest > d.high else None
+        return -1 if value <= lowest < d.low else 1 if value >= highest > d.high else None
     low, here, high = d.to_unit(np.array([d.low, value, d.high]))
     if here - low < _ON_A_BOUND and not d.implied and d.low > lowest:
         return -1

@@ -107,9 +107,9 @@ class _Search:
     def _by_pieces(self, board: Scoreboard, plant: Plant) -> Found:
         run, is_alone = self._run, len(plant.pieces) == 1
         board.evaluations, board.replications = plant.effort
+        plant.is_coupled = is_alone or bool(board.limits) or run.robust or not plant.is_separable
         if len(plant.solved) < len(plant.pieces):
             run.deadline.check()
-        plant.is_coupled = is_alone or bool(board.limits) or run.robust or not plant.is_separable
         if plant.is_coupled and self._method == "grid":
             plant.couple_by_grid(board, run.quota(plant.model), self._progress)
         elif plant.is_coupled:

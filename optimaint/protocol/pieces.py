@@ -13,6 +13,8 @@ class Piece(NamedTuple):
     decisions: Sequence[str]
     alone: Model[Any]
     """It, with nothing shared. Its decisions and metrics have the names that the whole has."""
+    timed: Sequence[str] = ()
+    """The decisions that may owe their worth to falling together with other pieces'."""
 
 
 class Team(NamedTuple):

@@ -100,6 +100,36 @@ def test_a_dear_set_up_puts_the_rounds_in_step():
     assert saving.low > 0.05 * best.metrics["cost"].mean
 
 
+def on_rounds(**keys):
+    lives = (130, 170, 210, 300, 380)
+    return [component(f"p{n}", n, 3, 150, 2_000, policy="block", **keys) for n in lives]
+
+
+def test_rounds_go_by_a_service_that_is_fixed():
+    service = {"name": "service", "interval": "2 months", "preventive": {"cost": 50}}
+    best = optimize(FleetModel(days(*on_rounds(), service, setup_cost=1_500)), samples=256)
+    turns = np.array(list(best.decision.values())) / (365 / 6)
+    assert turns == pytest.approx(turns.round(), abs=1e-12) and not best.near_best
+
+
+def test_first_rounds_keep_step_too():
+    parts = on_rounds(first=30)
+    parts[0]["first"] = [10, 200]
+    decision = optimize(FleetModel(days(*parts, setup_cost=1_500)), samples=256).decision
+    offset = decision.pop("p130.first") - 30
+    assert np.gcd.reduce([int(offset), *map(int, decision.values())]) > 20
+
+
+def test_work_that_is_free_is_named_and_stays_in_its_range():
+    best = optimize(FleetModel(days(component("belt", 1_000, 3, 0, 2_000, **BY_AGE))))
+    assert best.decision["belt.age"] > 0.1 and "belt costs nothing here" in " ".join(best.notes)
+
+
+def test_a_part_with_a_fixed_life_is_replaced_just_before_its_end():
+    parts = [component(name, 1, 1, 100, 900, policy="block", life=100) for name in "ab"]
+    assert 99.4 < optimize(FleetModel(days(*parts)), samples=64).decision["a.interval"] < 100
+
+
 @pytest.mark.slow
 def test_opportunities_are_taken_in_a_large_plant():
     study = plant(8, setup_cost=8_000, each={**BY_AGE, "opportunity": [0.1, 1]})

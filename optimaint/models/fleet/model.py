@@ -111,8 +111,10 @@ class FleetModel(AssumingModel[FleetSettings]):
     @cached_property
     def _pieces(self) -> list[Piece]:
         decisions = {team.name: team.decisions for team in self.teams()}
-        studies = {study.components[0].name: study for study in pieces.studies_alone(self.menu)}
-        return [Piece(name, decisions[name], FleetModel(study)) for name, study in studies.items()]
+        return [
+            Piece(c.name, decisions[c.name], FleetModel(study), pieces.timed(self.settings, c))
+            for c, study in pieces.studies_alone(self.menu)
+        ]
 
     def is_separable(self) -> bool:
         return pieces.is_separable(self.menu)

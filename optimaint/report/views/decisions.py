@@ -16,7 +16,7 @@ _MOST_IN_A_CELL = 4
 
 def pairs(decision: Choices) -> str:
     """As in `y1=0.1 y2=0.08`, which `--at` takes."""
-    shown = (f"{k}={v if isinstance(v, str) else f'{v:.6g}'}" for k, v in decision.items())
+    shown = (f"{k}={v if isinstance(v, str) else f'{v:.15g}'}" for k, v in decision.items())
     return " ".join(map(_quoted, shown)) or "none"
 
 

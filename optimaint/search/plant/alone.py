@@ -23,7 +23,6 @@ from optimaint.search.winner.nudges import with_value
 
 _SPACING = 1.6  # between two values of a scan
 _LEVELS = 6  # of a second decision, such as a threshold
-_BY_FORMULA = 1e4  # times further than a simulation can go, a formula follows a falling cost
 _FALLING = 0.0005  # of the cost, from one value to the next
 _FLAT = 1e-5  # of the cost: on a plateau, a zoom would drift for nothing
 _CONTENDING = 0.05  # of the cost: an option that its scan puts further behind is left there
@@ -83,7 +82,7 @@ class Scan:
             yield Encoding(self._bounded, {d.name: n for d, n in zip(choices, taken, strict=True)})
 
     def _within_bounds(self, rows: Array) -> Array:
-        low, high = np.transpose([(d.low, d.high) if d.given else (0, np.inf) for d in self._space])
+        low, high = np.transpose([reach_of(decision) for decision in self._space])
         return rows[~((rows < low) | (rows > high)).any(axis=1)]
 
     def _scanned(self, encoding: Encoding, levels: int | None) -> Iterator[Array]:
@@ -113,21 +112,17 @@ class Scan:
         """With more past either end, for as long as the cost falls there."""
         decision, values = self._space[place], np.unique(values)
         lowest, highest = reach_of(decision)
-        deepest = lowest
-        if self._board.evaluator.exact and lowest < decision.low and not decision.integer:
-            deepest /= _BY_FORMULA
         # A cost that falls towards that of doing nothing would lead on for ever.
         idle = min(
             (line.figures[0, 0] for line in self.lines if len(line.rows) == 1), default=np.inf
         )
-        for end, factor in ((deepest, 1 / _SPACING), (highest, _SPACING)):
+        for end, factor in ((lowest, 1 / _SPACING), (highest, _SPACING)):
             values = values[::-1]
             ceiling = idle if factor > 1 else np.inf
             while values[-1] != end and _is_falling(self._costs(row, place, values), ceiling):
                 value = _tidy(decision, values[-1] * factor)
                 values = np.r_[values, min(value, end) if factor > 1 else max(value, end)]
-        # Work that is free has no best time: any shorter one is better still.
-        return values[values >= lowest] if values[0] == deepest else values
+        return values
 
     def _closer(self, row: Array, place: int, values: Array) -> Array:
         """With others half-way between those around the best."""
@@ -158,7 +153,6 @@ class Scan:
             if d.options or low == high or np.isnan(value):
                 axes.append([value])
                 continue
-            low = min(low, value / 2) if value < low else low
             change = max(step * value, d.integer)
             axes.append([min(max(_tidy(d, value + n * change), low), high) for n in (0, -1, 1)])
         return map(np.array, product(*axes))

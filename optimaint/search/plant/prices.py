@@ -38,6 +38,7 @@ class PricedEncoding(Encoding):
         self._shared = self._grouped(offers)
         prices, self.places = dict(self._market.prices), dict[str, int]()
         """By metric: the variable of its price. The next is the share of the pieces that pay it."""
+        self.has_market = bool(prices)
         for charge in self._charges:
             self.places[charge.price.name] = len(prices)
             prices |= {charge.price: _CHEAPEST, charge.payers: 1.0}

@@ -93,7 +93,7 @@ class Plant:
             ends = {name: (value, value) for name, value in own.items() if not np.isnan(value)}
             ends |= {name: near.near_best for name, near in solved.room.items()}
             if all(low <= policy[name] <= high for name, (low, high) in ends.items()):
-                found |= solved.room
+                found |= {n: near for n, near in solved.room.items() if n not in solved.piece.timed}
         return found
 
     @cached_property
@@ -114,7 +114,7 @@ class Plant:
         """From the pieces' own optima to the best of the whole."""
         quota = quota.for_prices(self.is_large)
         self._pilot(board, quota)
-        if len(self.pieces) == 1:  # the search of the whole is then small
+        if len(self.pieces) == 1 and not self.encoding(board).has_market:  # the whole is small
             return
         pieces = {solved.piece.name for solved in self.solved}
         shared = [team.name for team in self._splits.teams() if team.name not in pieces]

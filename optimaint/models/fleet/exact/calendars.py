@@ -73,7 +73,7 @@ def paying(calendars: Sequence[Array], chances: Sequence[Array]) -> list[Array]:
 @lru_cache(maxsize=16_384)
 def _ratio(long: float, short: float) -> Fraction | None:
     ratio = Fraction(long / short).limit_denominator(_SIMPLE)
-    return ratio if math.isclose(ratio, long / short, rel_tol=1e-13) else None
+    return ratio if math.isclose(ratio, long / short, rel_tol=1e-11) else None
 
 
 def _period(intervals: list[float]) -> float:

@@ -111,6 +111,8 @@ class Menu:
                 used = any(key in keys_of(component, policy) for policy in searched)
                 decision, guess = default_range(guesses, key, searched)
                 self.guesses[decision.name] = guess
+                if component.failing == "never" and given is not None:  # less of it is no saving
+                    decision = replace(decision, reach=None)
                 self._add(decision, given, used and (given is not None or key not in OPTIONAL_KEYS))
 
     def arrange(self, policies: Policies) -> Policies:
@@ -215,15 +217,25 @@ class Menu:
             policies[f"{component.name}.policy"] = np.array(places, float)
         policies = self.arrange(policies)
         rows = [self.shown({name: v[row] for name, v in policies.items()}) for row in range(count)]
-        rows += [fitted for row in rows for fitted in self._fitted_to_the_horizon(row)]
+        rows += [fitted for row in rows for fitted in self._just_in_time(row)]
         return [row for place, row in enumerate(rows) if row not in rows[:place]]
 
-    def _fitted_to_the_horizon(self, choices: Choices) -> Iterator[dict[str, float | str]]:
-        """For a lone component: times whose last job just misses the horizon, and so is saved."""
-        horizon, (component, *others) = self.settings.horizon, self.settings.components
+    def _just_in_time(self, choices: Choices) -> Iterator[dict[str, float | str]]:
+        """For a lone component: times at the cliffs in its cost, which a scan would step over."""
+        component, *others = self.settings.components
         for name in (f"{component.name}.{key}" for key in ("age", "interval")):
-            if horizon and not others and name in choices and not component.states:
-                decision, jobs = self.decisions[name], round(horizon / float(choices[name]))
-                for count in range(max(jobs - 2, 1), jobs + 3) if jobs < _MOST_TEETH else ():
-                    if decision.low <= (value := 1.001 * horizon / count) <= decision.high:
+            if name in choices and not (others or component.states):
+                decision = self.decisions[name]
+                for value in _cliffs(component, self.settings.horizon, float(choices[name])):
+                    if decision.low <= value <= decision.high:
                         yield {**choices, name: float(f"{value:.4g}")}
+
+
+def _cliffs(component: Component, horizon: float | None, guess: float) -> Iterator[float]:
+    """Just before a failure at a fixed age, and where the last job just misses the horizon."""
+    if isinstance(component.life, float):
+        yield 0.999 * (
+            component.life + (component.delay if isinstance(component.delay, float) else 0)
+        )
+    if horizon and (jobs := round(horizon / guess)) < _MOST_TEETH:
+        yield from (1.001 * horizon / count for count in range(max(jobs - 2, 1), jobs + 3))

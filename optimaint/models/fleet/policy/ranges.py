@@ -61,7 +61,8 @@ def _time(guesses: Guesses, key: str, searched: tuple[str, ...]) -> tuple[Decisi
         spans.append(_inspection_span(guesses))
     guess, low, high = spans[-1][0], min(s[1] for s in spans), max(s[2] for s in spans)
     low, high = (float(f"{end:.2g}") for end in (low, high))
-    reach = (low / 20, max(high, min(guesses.oldest, 100 * high)))
+    is_free = guesses.is_free("preventive") or (key != "age" and guesses.is_free("inspection"))
+    reach = (low if is_free else low / 20, max(high, min(guesses.oldest, 100 * high)))
     if key == "age":
         label = f"Renew {part} at the age of"
         return Decision(name, low, high, label=label, unit=unit, log=True, reach=reach), guess

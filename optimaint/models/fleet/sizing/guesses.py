@@ -15,6 +15,7 @@ from optimaint.protocol import Array
 from optimaint.protocol.settings import normalised
 
 _HAZARDS, _WEIGHTS = special.roots_laguerre(24)
+_NOTHING = 1e-13  # of a price
 _MOST_REPAIRS = 5_000  # between two renewals of a part that keeps its age
 
 
@@ -111,6 +112,10 @@ class Guesses:
             for kind, task in self.component.tasks.items()
         }
 
+    def is_free(self, kind: str) -> bool:
+        """Whether such work costs nothing beside a repair, so that ever more of it would pay."""
+        return self.prices.get(kind, np.inf) <= _NOTHING * self.prices.get("corrective", 0.0)
+
     def failures_by(self, age: Any) -> Any:
         """About how often a part that was new fails by this age, with its repairs."""
         kept = self.component.age_kept
@@ -147,7 +152,7 @@ class Guesses:
         top = self.oldest if component.age_kept else 3 * self.lives[1]
         planned, unplanned = self.prices.get("preventive", 0.0), self.prices["corrective"]
         ages = np.geomspace(min(self.life, top) / 300, top, 120)
-        if planned:  # else any earlier age is better still
+        if not self.is_free("preventive"):
             ages = np.r_[ages[0] * np.geomspace(1e-5, 0.9, 120), ages]
         with np.errstate(over="ignore", invalid="ignore"):
             if component.age_kept:
@@ -166,9 +171,13 @@ class Guesses:
         component = self.component
         if component.failing == "never":
             return self.good_age
+        price = 0.0 if self.is_free("inspection") else self.prices.get("inspection", 0.0)
         if component.failing != "sudden":
-            return min(self.delay / 2, self.life) or self.life / 5
-        price = self.prices.get("inspection", 0.0)
+            guess = min(self.delay / 2, self.life) or self.life / 5
+            if price and isinstance(component.delay, Distribution):  # some delays are short
+                ratio = price / max(self.prices["corrective"], price)
+                guess = min(guess, 4 * float(np.sqrt(2 * ratio * self.life * self.delay)))
+            return guess
         share = np.sqrt(2 * price / (self.down_cost * self.life)) if self.down_cost else 0.02
         return self.life * float(np.clip(share or 1e-3, 1e-8, 1))
 

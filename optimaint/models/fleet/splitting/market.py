@@ -7,17 +7,16 @@ crew. A search sets those prices, and each component takes the offer that is che
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from optimaint.models.fleet.policy.rounding import steps_of
-from optimaint.models.fleet.settings.equipment import Component
 from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.settings.times import mean_of
+from optimaint.models.fleet.settings.times import ends, mean_of
 from optimaint.models.fleet.sizing.guesses import Guesses
+from optimaint.models.fleet.splitting.beats import Beat, Beats
 from optimaint.models.fleet.splitting.pieces import counting_cost
 from optimaint.protocol import Array, Decision
-from optimaint.protocol.abilities import roundest
 from optimaint.protocol.pieces import Offers
 
 _FAILURE = Decision("failure", 0.1, 30, log=True)
@@ -28,7 +27,6 @@ _ALONG = Decision("along", 0, 1)
 """The share of that which is paid by work that goes along with other work."""
 _WORK = Decision("work", 0.002, 5, log=True)
 """The price of all the resources' work, as a share of all the components' costs."""
-_ON_THE_BEAT = 0.035  # of an interval: offers lie at most twice as far apart
 _LOYALTY = 0.001  # of a component's cost: for less, it keeps the policy that was checked
 
 
@@ -40,7 +38,7 @@ class FleetMarket:
         offers: Mapping[str, Offers],
         held: Collection[str],
     ) -> None:
-        self._settings, decisions = settings, {d.name: d for d in space}
+        decisions = {d.name: d for d in space}
         self._bidders = [
             _Bidder(Guesses(settings, c), decisions, offers[c.name], c.name in held)
             for c in settings.components
@@ -48,25 +46,23 @@ class FleetMarket:
         ]
         cost, work = np.sum([(b.cost[0], b.work[0]) for b in self._bidders], axis=0)
         self._wage = cost / work if work else 0.0
+        sharers = (bidder for bidder in self._bidders if bidder.planned_stops.any())
+        self._beats = Beats(settings, [b.own_interval for b in sharers if b.own_interval])
         self.prices = self._prices()
 
     def _prices(self) -> dict[Decision, float]:
-        """Only those that could change an answer."""
-        bidders, prices = self._bidders, {}
+        """Only those that could change an answer, and that a lone bidder could not do without."""
+        bidders, prices = self._bidders, dict(self._beats.prices)
+        if len(bidders) == 1 and not prices:
+            return {}
+        if prices or any(b.opportunity and b.planned_stops.any() for b in bidders):
+            prices[_ALONG] = 1.0
         if any(bidder.failure_stops.any() for bidder in bidders):
             prices[_FAILURE] = 1.0
+        if any(bidder.planned_stops.any() for bidder in bidders):
+            prices[_PLANNED] = 1.0
         if self._wage:
             prices[_WORK] = _WORK.low
-        if not (sharers := [bidder for bidder in bidders if bidder.planned_stops.any()]):
-            return prices
-        prices[_PLANNED] = 1.0
-        intervals = [bidder.own_interval for bidder in sharers if bidder.own_interval]
-        if intervals and len(self._settings.components) > 1:
-            low, high = min(intervals) / 2, 2 * float(np.median(intervals))
-            prices[Decision("beat", low, high, log=True)] = min(intervals)
-            prices[_ALONG] = 1.0
-        if any(bidder.opportunity for bidder in sharers):
-            prices[_ALONG] = 1.0
         return prices
 
     def answer(
@@ -74,9 +70,7 @@ class FleetMarket:
     ) -> dict[str, float]:
         wage = (prices.get(_WORK.name, _WORK.low) - _WORK.low) * self._wage
         failure, planned, along = (prices.get(d.name, 1.0) for d in (_FAILURE, _PLANNED, _ALONG))
-        if beat := prices.get("beat", 0.0):
-            beat = roundest(steps_of(self._settings, Decision("beat", beat, beat), beat), beat)
-        chosen: dict[str, float] = {}
+        beat, chosen = self._beats.chosen(prices), dict[str, float]()
         for bidder, more in zip(self._bidders, extra, strict=True):
             cost = bidder.cost + more + wage * bidder.work + (failure - 1) * bidder.failure_stops
             alone, shared = (
@@ -102,11 +96,11 @@ class _Bidder:
             self._policies.get(f"{self._name}.{key}", nothing + np.nan)
             for key in ("age", "interval")
         )
-        self._interval = decisions.get(f"{self._name}.interval")
-        if not _can_keep_step(component, self._interval):
-            self._interval = None
-        offer = decisions.get(f"{self._name}.opportunity")
-        self.opportunity = offer if offer and offer.low < offer.high else None
+        self._first = component.first
+        self._interval, self.opportunity = (
+            d if (d := decisions.get(name)) and d.low < d.high and not d.integer else None
+            for name in (f"{self._name}.interval", f"{self._name}.opportunity")
+        )
 
     def _split(self, guesses: Guesses, figures: Mapping[str, Array]) -> None:
         stops = sum((figures.get(f"cost_{c}", 0.0) for c in ("setup", "downtime")), self.work)
@@ -118,14 +112,14 @@ class _Bidder:
         self.planned_stops = np.minimum(self.planned_stops, stops)  # like parts share theirs
         self.failure_stops = stops - self.planned_stops
 
-    @property
+    @cached_property
     def own_interval(self) -> float:
         """The best between its rounds, if they could keep step with others. Else 0."""
         if self._interval is None or np.isnan(self._intervals).all():
             return 0.0
         return self._intervals[np.where(np.isnan(self._intervals), np.inf, self.cost).argmin()]
 
-    def choice(self, alone: Array, shared: Array, beat: float) -> dict[str, float]:
+    def choice(self, alone: Array, shared: Array, beat: Beat | None) -> dict[str, float]:
         """From each offer's cost if its planned work is done by itself, and along with others."""
         cost, early = alone.copy(), math.nan
         cost[0] -= _LOYALTY * abs(self.cost[0])
@@ -134,29 +128,24 @@ class _Bidder:
             best = np.where(by_age, shared, np.inf).argmin()
             early = self._ages[best]
             cost = np.where(by_age, (cost + shared[best]) / 2, cost)
-        in_step = self._in_step(beat)
+        first, in_step = self._in_step(beat)
         on_beat = np.where(np.isnan(in_step), np.inf, shared)
         keeps_step = on_beat.min() < cost.min()
         place = (on_beat if keeps_step else cost).argmin()
         chosen = {name: float(values[place]) for name, values in self._policies.items()}
         if keeps_step:
-            chosen[f"{self._name}.interval"] = float(f"{in_step[place]:.12g}")
+            chosen[f"{self._name}.interval"] = float(f"{in_step[place]:.15g}")
+            chosen |= first
         if offer := self.opportunity:
             share = np.nan_to_num(early / self._ages[place], nan=1)
             chosen[offer.name] = float(np.clip(round(20 * share) / 20, offer.low, offer.high))
         return chosen
 
-    def _in_step(self, beat: float) -> Array:
-        """For each offer: the multiple of the beat that it stands for, or NaN."""
-        if not (beat and (decision := self._interval)):
-            return np.full(len(self.cost), np.nan)
-        multiples = np.round(self._intervals / beat) * beat
-        is_near = np.abs(multiples / self._intervals - 1) < _ON_THE_BEAT
-        if decision.given:
-            is_near &= (decision.low <= multiples) & (multiples <= decision.high)
-        return np.where(is_near, multiples, np.nan)
-
-
-def _can_keep_step(component: Component, interval: Decision | None) -> bool:
-    is_free = interval is not None and interval.low < interval.high and not interval.integer
-    return is_free and component.first is None
+    def _in_step(self, beat: Beat | None) -> tuple[dict[str, float], Array]:
+        """The first round that puts it on the beat, and each offer's interval there, or NaN."""
+        if beat and self._interval:
+            first = beat.first(*ends(self._first or 0.0), wanted=self.own_interval)
+            if first is not None:
+                named = {f"{self._name}.first": first} if isinstance(self._first, tuple) else {}
+                return named, beat.multiples(self._intervals, self._interval)
+        return {}, np.full(len(self.cost), np.nan)

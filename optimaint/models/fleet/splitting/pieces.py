@@ -19,7 +19,7 @@ def counting_cost(task: Task) -> float:
     return task.cost or _TOKEN
 
 
-def studies_alone(menu: Menu) -> Iterator[FleetSettings]:
+def studies_alone(menu: Menu) -> Iterator[tuple[Component, FleetSettings]]:
     """For each component with a choice of its own: as if no job waited, and none went along."""
     settings, start = menu.settings, menu.settings.start
     listed: dict[str, list[Listed]] = {}
@@ -29,15 +29,20 @@ def studies_alone(menu: Menu) -> Iterator[FleetSettings]:
         own = (menu.decisions.get(f"{component.name}.{key}") for key in _OWN_KEYS)
         if any(d and d.low < d.high for d in own):
             rows = to_rows(listed.get(component.name, ())) or None
-            yield settings.model_copy(
-                update={
-                    "components": (_alone(menu, component),),
-                    "downtime_cost": Guesses(settings, component).stop_cost,
-                    "start": start.model_copy(update={"rows": rows}) if start and rows else None,
-                    "bounds": {},
-                    **dict.fromkeys(("resources", "spares"), ()),
-                    **dict.fromkeys(("weather", "output")),
-                }
+            yield (
+                component,
+                settings.model_copy(
+                    update={
+                        "components": (_alone(menu, component),),
+                        "downtime_cost": Guesses(settings, component).stop_cost,
+                        "start": start.model_copy(update={"rows": rows})
+                        if start and rows
+                        else None,
+                        "bounds": {},
+                        **dict.fromkeys(("resources", "spares"), ()),
+                        **dict.fromkeys(("weather", "output")),
+                    }
+                ),
             )
 
 
@@ -58,15 +63,23 @@ def _alone(menu: Menu, component: Component) -> Component:
 def _rounds_may_pay(settings: FleetSettings, component: Component) -> bool:
     """For a part that shares nothing, no block interval beats the best age in the long run."""
     is_bound = component.age is not None or f"{component.name}.age" in settings.bounds
-    shares = settings.largest_unit > 1 and _shared_cost(settings, component) > 0
+    shares = _shares(settings, component)
     waits = component.preventive is not None and bool(component.preventive.needs)
     return bool(is_bound or shares or waits or settings.horizon or settings.seasonal)
 
 
-def _shared_cost(settings: FleetSettings, component: Component) -> float:
-    """What a preventive job would save by going along with another."""
-    guesses, task = Guesses(settings, component), component.preventive
-    return guesses.prices["preventive"] - task.cost if task else 0.0
+def _shares(settings: FleetSettings, component: Component) -> bool:
+    """Whether a planned job would save a set-up or a stop by going along with another."""
+    prices, tasks = Guesses(settings, component).prices, component.tasks
+    saves = any(prices[kind] > tasks[kind].cost for kind in tasks if kind != "corrective")
+    return saves and settings.largest_unit > 1
+
+
+def timed(settings: FleetSettings, component: Component) -> list[str]:
+    """Its decisions that set which jobs fall together."""
+    keys = ["interval"] if _shares(settings, component) else []
+    keys += ["age"] if component.opportunity is not None else []
+    return [f"{component.name}.{key}" for key in keys]
 
 
 def is_separable(menu: Menu) -> bool:
