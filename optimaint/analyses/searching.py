@@ -84,7 +84,8 @@ class _Search:
                 board = run.board(model, limits).following(board)
                 board.leader = Encoding(model).mended(found.row_of(model)[None])[0]
                 found = self._whole(board, model)
-            return self._defended(found, run.quota(model))
+            quota = run.quota(model)
+            return self._defended(found, quota.for_prices() if found.is_large else quota)
         except OutOfTimeError:
             with run.deadline.share(math.inf):
                 return self._so_far(board)._replace(stopped=True)

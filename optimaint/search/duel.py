@@ -12,7 +12,7 @@ from optimaint.protocol import Array
 from optimaint.search.quota import Quota
 from optimaint.search.scoreboard import CAUTION, Scoreboard
 
-BLOCKS = 16
+BLOCKS = 8
 """Enough to tell noise from the allowance for unseen events."""
 _PLAIN = 4  # standard errors, at which more replications would change nothing
 _WORTHWHILE = 0.0002  # of the cost
@@ -55,10 +55,10 @@ class Duel:
         return True
 
     @property
-    def winner(self) -> Array:
-        """The challenger that surely gains most within the limits, or else the holder."""
+    def outcome(self) -> tuple[Array, float]:
+        """The challenger that surely saves most within the limits, or the holder; and the share."""
         gains = [self.gain(p).low if self.keeps_limits(p) else 0 for p in range(1, len(self._rows))]
-        return self._rows[np.argmax([0, *gains])]
+        return self._rows[np.argmax([0, *gains])], max(0, *gains) / (self._cost or 1)
 
     @property
     def holds(self) -> bool:

@@ -63,7 +63,10 @@ class Quota:
     def for_prices(self, is_large: bool = True) -> "Quota":
         """Prices move all pieces at once, and many show in few replications."""
         screening, front = max(1, self.screening // (4 if is_large else 1)), max(2, self.front // 8)
-        return replace(self, screening=screening, front=front, population=12, generations=8)
+        samples = self.samples // 2 if is_large else self.samples
+        return replace(
+            self, samples=samples, screening=screening, front=front, population=12, generations=8
+        )
 
     def screening_at(self, done: float) -> int:
         """The replications for a candidate, which rise as a search closes in."""

@@ -52,14 +52,15 @@ class Scan:
         self._bounded = bounded
         self.lines: list[Line] = []
         self.leaders: list[Array] = []
-        """The best policy of each option."""
+        """For each option, the policy to try in the whole."""
         self.is_open = False
         """Whether the noise hides if the plainest option is the cheapest."""
 
     def run(self, levels: int | None = None) -> Array:
         """The winner. With `levels`, that of a plain grid with so many values."""
         starts, board = own_starts(self._bounded), self._board
-        for encoding in sorted(self._options(), key=lambda encoding: len(encoding.free)):
+        options = sorted(self._options(), key=lambda encoding: len(encoding.free))
+        for encoding in options:
             rows = np.concatenate([*self._scanned(encoding, levels)])
             if not levels:
                 rows = np.concatenate([rows, self._within_bounds(encoding.members(starts))])
@@ -69,7 +70,20 @@ class Scan:
         close = np.flatnonzero(costs <= costs.min() + _CONTENDING * abs(costs.min()))
         for place in () if levels else close:
             self.leaders[place] = self._zoomed(self.leaders[place])
-        return self._plainest(np.array(self.leaders)[close])
+        winner = self._plainest(np.array(self.leaders)[close])
+        for place in np.flatnonzero(costs > self._idle * (1 - _FALLING)):
+            # An option that only comes near to doing nothing is best tried where it does something.
+            self.leaders[place] = options[place].decode(
+                np.full((1, len(options[place].free)), 0.5)
+            )[0]
+        return winner
+
+    @property
+    def _idle(self) -> float:
+        """The cost of an option that has no decisions, once it has been scanned."""
+        return min(
+            (line.figures[0, 0] for line in self.lines if len(line.rows) == 1), default=np.inf
+        )
 
     def figures_of(self, rows: Array) -> Array:
         """From the scenarios that all of the scans have met."""
@@ -113,12 +127,9 @@ class Scan:
         decision, values = self._space[place], np.unique(values)
         lowest, highest = reach_of(decision)
         # A cost that falls towards that of doing nothing would lead on for ever.
-        idle = min(
-            (line.figures[0, 0] for line in self.lines if len(line.rows) == 1), default=np.inf
-        )
         for end, factor in ((lowest, 1 / _SPACING), (highest, _SPACING)):
             values = values[::-1]
-            ceiling = idle if factor > 1 else np.inf
+            ceiling = self._idle if factor > 1 else np.inf
             while values[-1] != end and _is_falling(self._costs(row, place, values), ceiling):
                 value = _tidy(decision, values[-1] * factor)
                 values = np.r_[values, min(value, end) if factor > 1 else max(value, end)]

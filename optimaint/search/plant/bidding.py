@@ -10,7 +10,7 @@ from optimaint.search.plant.prices import PricedEncoding
 from optimaint.search.quota import Progress, Quota
 from optimaint.search.scoreboard import Scoreboard, distinct
 
-_PER_VARIABLE = 4
+_PER_VARIABLE = 3
 _FINALISTS = 6
 _RADII = (0.06, 0.02)  # of each range
 _CUTS, _NARROWINGS = 4, 5  # of a variable's range: they find a price to 2%

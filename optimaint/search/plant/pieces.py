@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from optimaint.search.winner.curves import Slice, slices
 from optimaint.search.winner.rounding import rounded, steps_of
 
 _MANY = 100  # pieces, for which it pays to start processes: formulas hold Python's lock
+_IN_TURN = Lock()  # threads that fight over that lock are slower than one alone
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Solved:
     """That policy's metrics, as the lines have them."""
     lines: Sequence[Line]
     leaders: Sequence[Array]
-    """The best policy of each option."""
+    """For each option, the policy to try in the whole."""
     room: dict[str, Slice]
     """In shares of its own cost."""
     is_open: bool
@@ -59,7 +61,7 @@ class Solver:
 
     def __call__(self, piece: Piece, space: Sequence[Decision]) -> Solved:
         if self.formulas is None:
-            with suppress(NoFormulaError):
+            with _IN_TURN, suppress(NoFormulaError):
                 return self._solved(piece, space, exact=True)
         return self._solved(piece, space, exact=bool(self.formulas))
 

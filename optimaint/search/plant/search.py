@@ -31,6 +31,7 @@ _UNSEEN = 0.1  # of a piece's cost: if events that were not met could add more, 
 _PILOT = 8  # times the replications for a candidate
 _TEAM_GENERATIONS = 3  # at most
 _FEW_PIECES, _FEW_DECISIONS = 4, 8
+_WORTH_ANOTHER = 0.002  # of the cost
 _GRID = 150  # points, about as many as the GA scores
 
 
@@ -176,15 +177,16 @@ class Plant:
         generator = np.random.default_rng(quota.seed)
         for generation in range(1, _TEAM_GENERATIONS + 1):
             rows = proposals(board, quota, self.assembler, self.row, teams, options, generator)
-            if not self._challenge(board, quota, rows):
+            if self._challenge(board, quota, rows) < _WORTH_ANOTHER:
                 break
             progress(generation / _TEAM_GENERATIONS)
 
-    def _challenge(self, board: Scoreboard, quota: Quota, rows: Array) -> bool:
-        """Whether one of `rows` has taken the place of the best so far."""
-        before = self.row
-        if len(rows := rows[[row.tobytes() != before.tobytes() for row in rows]]):
-            self.row = Duel(board, quota, before, rows).winner
-            board.score(self.row[None], quota.screening_at(1))
-            board.note_leader(self.row[None])
-        return self.row.tobytes() != before.tobytes()
+    def _challenge(self, board: Scoreboard, quota: Quota, rows: Array) -> float:
+        """Let one of `rows` take the place of the best so far, and give the share that it saves."""
+        rows = rows[[row.tobytes() != self.row.tobytes() for row in rows]]
+        if not len(rows):
+            return 0.0
+        self.row, saving = Duel(board, quota, self.row, rows).outcome
+        board.score(self.row[None], quota.screening_at(1))
+        board.note_leader(self.row[None])
+        return saving

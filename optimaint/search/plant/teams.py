@@ -20,7 +20,7 @@ Move = Mapping[str, float]
 
 _FACTORS = (1.2, 1.8)
 _SHARES = (0.1, 0.3)  # of a range that is not logarithmic
-_TRIALS = 8
+_TRIALS = 6
 _SURE = special.stdtrit(_TRIALS - 1, 0.995)  # many moves are tried, and some will be lucky
 _GAINS = (0.004, 0.05)  # of a team's cost: a small gain may only be another team's loss
 

@@ -56,7 +56,10 @@ def _time(guesses: Guesses, key: str, searched: tuple[str, ...]) -> tuple[Decisi
     name, part = f"{component.name}.{key}", component.name
     spans = []
     if key == "age" or "block" in searched or "inspect" not in searched:
-        spans.append(_renewal_span(guesses))
+        guess, low, high = _renewal_span(guesses)
+        if key == "interval" and "failure" in searched and not component.age_kept:
+            high = min(high, 1.5 * guesses.lives[1])  # later rounds only come near to having none
+        spans.append((min(guess, high), low, high))
     if key == "interval" and "inspect" in searched:
         spans.append(_inspection_span(guesses))
     guess, low, high = spans[-1][0], min(s[1] for s in spans), max(s[2] for s in spans)
