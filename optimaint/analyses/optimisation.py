@@ -14,7 +14,7 @@ from optimaint.analyses.run import Options, Run
 from optimaint.analyses.searching import find
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
-from optimaint.montecarlo.assessment import Assessment
+from optimaint.montecarlo.assessment import REPORT_BLOCKS, Assessment
 from optimaint.protocol import Array, Metric
 from optimaint.protocol.abilities import HasBound, Remarks
 from optimaint.results.records import (
@@ -285,8 +285,10 @@ def _optimum(
 
 def _share(run: Run, found: Found) -> float:
     """Of the usual samples. To confirm a limit takes as many as the search needed to clear it."""
-    spent = found.board.samples(found.row) if found.board.limits else 0
-    return max(1.0, spent / run.quota(found.model).samples)
+    usual = run.quota(found.model).samples
+    if found.board.limits:
+        return max(1.0, found.board.samples(found.row) / usual)
+    return 0.5 if found.is_large and usual > REPORT_BLOCKS else 1.0  # its parts' noise averages out
 
 
 def _second_thoughts(run: Run, found: Found, point: Evaluation) -> list[str]:

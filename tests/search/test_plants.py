@@ -157,9 +157,10 @@ def test_a_component_that_waits_for_its_spare_is_renewed_earlier():
     """No price says that, since the others do not wait."""
     study = plant(6, seed=3, hours=2, downtime_cost=5_000, ageing="always", each=BY_AGE)
     study["components"].append(own := component("seal", 90, 3, 300, 900, 2, **BY_AGE))
-    own["corrective"]["spare"] = "kit"
-    study["spares"] = [{"name": "kit", "stock": 0, "lead_time": 5}]
+    own["corrective"]["spare"] = "seal"
+    study["spares"] = [{"name": "seal", "stock": [0, 2], "lead_time": 5, "holding_cost": 900}]
     best = optimize(FleetModel(study))
+    assert best.decision["seal.stock"] == 0
     waiting = own | {"corrective": {"cost": 900, "duration": 5 + 8 / 24}}
     assert best.decision["seal.age"] < 0.7 * best_alone(study, own)[0]
     cost = cost_alone(study, waiting, best.decision["seal.age"])

@@ -46,8 +46,10 @@ def sweep_grid(board: Scoreboard, quota: Quota, rows: Array, progress: Progress)
 
 
 def mesh_of(variables: int, points: int) -> Array:
-    """About so many evenly spaced points of the unit cube, but at least its corners."""
-    levels = max(2, round(points ** (1 / max(variables, 1))))
+    """About so many evenly spaced points of the unit cube. Of many variables, only some of them."""
+    levels = max(3, round(points ** (1 / max(variables, 1))))
+    if levels**variables > 2 * points:
+        return np.random.default_rng(0).integers(levels, size=(points, variables)) / (levels - 1)
     return np.array(list(product(np.linspace(0, 1, levels), repeat=variables)))
 
 

@@ -73,19 +73,17 @@ class Scan:
         winner = self._plainest(np.array(self.leaders)[close])
         for place in np.flatnonzero(costs > self._idle * (1 - _FALLING)):
             # An option that only comes near to doing nothing is best tried where it does something.
-            self.leaders[place] = options[place].decode(
-                np.full((1, len(options[place].free)), 0.5)
-            )[0]
+            middle = np.full((1, len(options[place].free)), 0.5)
+            self.leaders[place] = options[place].decode(middle)[0]
         return winner
 
     @property
     def _idle(self) -> float:
         """The cost of an option that has no decisions, once it has been scanned."""
-        return min(
-            (line.figures[0, 0] for line in self.lines if len(line.rows) == 1), default=np.inf
-        )
+        plain = (line for line in self.lines if len(line.rows) == 1)
+        return min((line.figures[0, 0] for line in plain), default=np.inf)
 
-    def figures_of(self, rows: Array) -> Array:
+    def _figures(self, rows: Array) -> Array:
         """From the scenarios that all of the scans have met."""
         self._board.score(rows, self._quota.screening)
         return self._board.means(rows)
@@ -103,7 +101,7 @@ class Scan:
         """The rows of an option's lines: along its first decision, at levels of the others."""
         if not encoding.free:
             rows = encoding.decode(np.empty((1, 0)))
-            self.lines.append(Line(0, rows, self.figures_of(rows)))
+            self.lines.append(Line(0, rows, self._figures(rows)))
             yield rows
             return
         along, *others = encoding.free
@@ -116,11 +114,11 @@ class Scan:
             if not levels:
                 values = self._closer(row, place, self._further(row, place, values))
             rows = _varied(row, place, np.unique(values))
-            self.lines.append(Line(place, rows, self.figures_of(rows)))
+            self.lines.append(Line(place, rows, self._figures(rows)))
             yield rows
 
     def _costs(self, row: Array, place: int, values: Array) -> Array:
-        return self.figures_of(_varied(row, place, values))[:, 0]
+        return self._figures(_varied(row, place, values))[:, 0]
 
     def _further(self, row: Array, place: int, values: Array) -> Array:
         """With more past either end, for as long as the cost falls there."""

@@ -11,6 +11,7 @@ from optimaint.search.quota import Progress, Quota
 from optimaint.search.scoreboard import Scoreboard, distinct
 
 _PER_VARIABLE = 3
+_PATIENCE, _PROMISING = 3, 0.0005  # generations, and the share of the cost that they must save
 _FINALISTS = 6
 _RADII = (0.06, 0.02)  # of each range
 _CUTS, _NARROWINGS = 4, 5  # of a variable's range: they find a price to 2%
@@ -27,6 +28,8 @@ def bid(
     for done, rows in enumerate(bred, 1):
         board.note_leader(rows)
         progress(0.7 * done / count)
+        if done == _PATIENCE and not (board.limits or _has_gained(board, start, rows)):
+            return start[None]
     samples, axes = quota.screening_at(0.5), np.eye(len(encoding.free))
     board.score(field := distinct(np.vstack([starts, board.ranked(rows)[:_FINALISTS]])), samples)
     for radius in _RADII:
@@ -35,6 +38,11 @@ def bid(
         board.score(field, samples)
     progress(0.9)
     return np.vstack([field, _onto_limits(board, encoding, board.ranked(field)[0], samples)])
+
+
+def _has_gained(board: Scoreboard, start: Array, rows: Array) -> bool:
+    own = board.metric(start[None], "cost")[0]
+    return bool(board.metric(rows, "cost").min() < own - _PROMISING * abs(own))
 
 
 def _onto_limits(board: Scoreboard, encoding: PricedEncoding, row: Array, samples: int) -> Array:

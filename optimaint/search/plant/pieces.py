@@ -81,10 +81,10 @@ class Solver:
         board, bounded = Scoreboard(evaluator), with_space(model, space)
         scan = Scan(board, quota, bounded)
         best = scan.run(self.levels)
-        board.score(best[None], quota.screening)
         row = rounded(board, quota, bounded := holding(bounded, best), best)
         room = slices(board, quota, bounded, row, best, quiet)
-        figures = Scan(Scoreboard(evaluator), quota, bounded).figures_of(row[None])[0]
+        (as_scanned := Scoreboard(evaluator)).score(row[None], quota.screening)
+        figures = as_scanned.means(row[None])[0]
         effort = board.evaluations, board.replications
         return Solved(piece, row, figures, scan.lines, scan.leaders, room, scan.is_open, *effort)
 

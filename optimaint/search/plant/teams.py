@@ -1,6 +1,6 @@
 """Cooperative coevolution: all teams try changes at once, and each is judged by what it causes.
 
-So a generation takes about a dozen simulations of the whole, however many teams there are. It
+So a generation takes a few dozen simulations of the whole, however many teams there are. It
 finds what no price says, such as the wait of one piece for its own spare.
 """
 

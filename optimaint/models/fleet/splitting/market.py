@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from optimaint.models.fleet.settings.fleet import FleetSettings
-from optimaint.models.fleet.settings.times import ends, mean_of
+from optimaint.models.fleet.settings.times import mean_of
 from optimaint.models.fleet.sizing.guesses import Guesses
 from optimaint.models.fleet.splitting.beats import Beat, Beats
 from optimaint.models.fleet.splitting.pieces import counting_cost
@@ -96,7 +96,8 @@ class _Bidder:
             self._policies.get(f"{self._name}.{key}", nothing + np.nan)
             for key in ("age", "interval")
         )
-        self._first = component.first
+        first = decisions.get(f"{self._name}.first")
+        self._first = (first.low, first.high) if first and first.given else (0.0, 0.0)
         self._interval, self.opportunity = (
             d if (d := decisions.get(name)) and d.low < d.high and not d.integer else None
             for name in (f"{self._name}.interval", f"{self._name}.opportunity")
@@ -144,8 +145,8 @@ class _Bidder:
     def _in_step(self, beat: Beat | None) -> tuple[dict[str, float], Array]:
         """The first round that puts it on the beat, and each offer's interval there, or NaN."""
         if beat and self._interval:
-            first = beat.first(*ends(self._first or 0.0), wanted=self.own_interval)
+            first = beat.first(*self._first, wanted=self.own_interval)
             if first is not None:
-                named = {f"{self._name}.first": first} if isinstance(self._first, tuple) else {}
+                named = {f"{self._name}.first": first} if self._first[0] < self._first[1] else {}
                 return named, beat.multiples(self._intervals, self._interval)
         return {}, np.full(len(self.cost), np.nan)

@@ -1,6 +1,7 @@
 """Each component as a study of its own, and whether that is the whole truth about it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from optimaint.models.fleet.policy.menu import Menu
 from optimaint.models.fleet.settings.equipment import Component, Task
@@ -11,6 +12,13 @@ from optimaint.models.fleet.sizing.guesses import Guesses
 from optimaint.protocol.pieces import Team
 
 _OWN_KEYS = ("policy", *(key for key in COMPONENT_KEYS if key not in OPTIONAL_KEYS))
+_UNSHARED: dict[str, Any] = {
+    "resources": (),
+    "spares": (),
+    "weather": None,
+    "output": None,
+    "bounds": {},
+}
 _TOKEN = 1e-30
 
 
@@ -29,21 +37,12 @@ def studies_alone(menu: Menu) -> Iterator[tuple[Component, FleetSettings]]:
         own = (menu.decisions.get(f"{component.name}.{key}") for key in _OWN_KEYS)
         if any(d and d.low < d.high for d in own):
             rows = to_rows(listed.get(component.name, ())) or None
-            yield (
-                component,
-                settings.model_copy(
-                    update={
-                        "components": (_alone(menu, component),),
-                        "downtime_cost": Guesses(settings, component).stop_cost,
-                        "start": start.model_copy(update={"rows": rows})
-                        if start and rows
-                        else None,
-                        "bounds": {},
-                        **dict.fromkeys(("resources", "spares"), ()),
-                        **dict.fromkeys(("weather", "output")),
-                    }
-                ),
-            )
+            changes = {
+                "components": (_alone(menu, component),),
+                "downtime_cost": Guesses(settings, component).stop_cost,
+                "start": start.model_copy(update={"rows": rows}) if start and rows else None,
+            }
+            yield component, settings.model_copy(update=_UNSHARED | changes)
 
 
 def _alone(menu: Menu, component: Component) -> Component:
@@ -101,17 +100,18 @@ def _stops(component: Component) -> bool:
 
 def teams(menu: Menu) -> Iterator[Team]:
     """A stock answers for its shelf and for the components that wait for it."""
-    settings = menu.settings
+    settings, users = menu.settings, dict[str | None, dict[str, None]]()
 
-    def team(name: str, keys: tuple[str, ...], *causes: str) -> Team:
-        return Team(name, [f"{name}.{k}" for k in keys if f"{name}.{k}" in menu.decisions], causes)
+    def decisions(name: str, *keys: str) -> list[str]:
+        return [f"{name}.{key}" for key in keys if f"{name}.{key}" in menu.decisions]
 
-    users: dict[str | None, dict[str, None]] = {}
     for component in settings.components:
-        yield team(component.name, ("policy", *COMPONENT_KEYS), f"{component.name}.cost")
+        name = component.name
+        yield Team(name, decisions(name, "policy", *COMPONENT_KEYS), [f"{name}.cost"])
         for task in component.tasks.values():
-            users.setdefault(task.spare, {})[f"{component.name}.cost"] = None
-    for spare in settings.spares:
-        yield team(spare.name, ("stock",), f"{spare.name}.holding_cost", *users.get(spare.name, ()))
-    for resource in settings.resources:
-        yield team(resource.name, ("count", "call_at", "length"), "cost")
+            users.setdefault(task.spare, {})[f"{name}.cost"] = None
+    for name in (spare.name for spare in settings.spares):  # it may be that of a component too
+        causes = [f"{name}.holding_cost", *users.get(name, ())]
+        yield Team(f"{name}.stock", decisions(name, "stock"), causes)
+    for name in (resource.name for resource in settings.resources):
+        yield Team(f"{name}.count", decisions(name, "count", "call_at", "length"), ["cost"])
