@@ -158,10 +158,8 @@ def compare(
         difference = scores.difference(0, 1)
         winner: Any = "tie" if not difference.excludes_zero else _METHODS[difference.mean > 0]
         best = grid if winner == "grid" else ga
-        late = [_NAMES[m] for m in _METHODS if found[m].stopped]
-        warnings = (
-            [f"The time limit stopped {listed(late)}, so this is no fair trial."] if late else []
-        )
+        late = listed([_NAMES[m] for m in _METHODS if found[m].stopped])
+        warnings = [f"The time limit stopped {late}, so this is no fair trial."] if late else []
         warnings += best.warnings + _second_thoughts(run, found[best.search.method], best)
         # Only now, so that the curves do not count as one search's effort.
         room = account.room(run, found[best.search.method])

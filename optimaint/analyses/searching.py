@@ -142,6 +142,8 @@ class _Search:
         if np.array_equal(row, found.rounded, equal_nan=True):
             return found
         found.board.score(row[None], quota.screening_at(1))
+        if found.board.violation(row[None], caution=0)[0]:  # it is too near a limit to be sure
+            return found
         return found._replace(row=row, rounded=row, bounded=holding(found.bounded, row), ties=ties)
 
     def _holders(self, found: Found) -> Iterator[Holder]:

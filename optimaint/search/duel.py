@@ -62,12 +62,13 @@ class Duel:
 
     @property
     def holds(self) -> bool:
-        """Whether the holder keeps the limits and is, by the evidence, about as cheap as a rival.
+        """Whether the holder keeps the limits, and the first challenger does not or is no cheaper.
 
-        It is not if it only seems so, because its rare failures were not met.
+        A holder that only seems as cheap, because its rare failures were not met, does not hold.
         """
         at_worst = self.scores.difference(0, 1).high
-        return self.keeps_limits(0) and self.gain().low <= 0 and at_worst <= _CLOSE * self._cost
+        is_as_cheap = self.gain().low <= 0 and at_worst <= _CLOSE * self._cost
+        return self.keeps_limits(0) and (is_as_cheap or not self.keeps_limits(1, -CAUTION))
 
     @property
     def is_open(self) -> bool:

@@ -203,6 +203,21 @@ def test_the_current_policy_stays_unless_it_is_beaten():
         assert (best.decision == {"belt.age": today}) == stays
 
 
+def test_a_current_policy_that_keeps_the_limit_beats_a_winner_that_misses_it():
+    class Needle(optimaint.Model):
+        def decisions(self):
+            return [optimaint.Decision("x", 0, 1)]
+
+        def metrics(self):
+            return [optimaint.Metric("cost"), optimaint.Metric("risk")]
+
+        def simulate(self, policies, streams):
+            return {"cost": 1 + policies["x"], "risk": 1.0 * (policies["x"] != 0.71234)}
+
+    best = optimize(Needle(), settings={"current": {"x": 0.71234}}, at_most={"risk": 0.5})
+    assert best.decision == {"x": 0.71234}
+
+
 def test_a_current_policy_outside_the_users_range_does_not_win():
     study = days(component("belt", 1_000, 3, 100, 2_000, age=[400, 900], **BY_AGE))
     best = optimize(FleetModel(study), settings={"current": {"belt.age": 300}})
