@@ -80,7 +80,7 @@ def _convergence(optima: Sequence[Optimum], axes: Axes) -> None:
     axes.set(
         title="Best cost against effort",
         xscale="log",
-        xlabel="Replications" if optima[0].run.samples else "Policies scored",
+        xlabel="Replications" if optima[0].search.replications else "Policies scored",
     )
     label_axis(axes.yaxis, measure(optima[0].study))
     axes.legend()
