@@ -1,0 +1,1 @@
+"""From a table and its reading to lives. Nothing here guesses."""
