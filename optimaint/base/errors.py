@@ -1,7 +1,8 @@
 """The errors that a user can cause and mend."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +11,19 @@ class InputError(ValueError):
 
 class NoFormulaError(InputError):
     """An exact value was asked for, and only a simulation can give it."""
+
+
+class UnsureError(InputError):
+    """The input can be read in several ways, and only the user knows which is meant.
+
+    `choices` has each way in plain words, with the options that ask for it; the likeliest first.
+    """
+
+    def __init__(
+        self, message: str, doubt: str = "", choices: Mapping[str, Mapping[str, Any]] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.doubt, self.choices = doubt, dict(choices or {})
 
 
 class InfeasibleError(Exception):

@@ -77,21 +77,23 @@ def pick(table: DataTable, name: str, what: str, *tiers: Iterable[Column]) -> Co
     """The one column of the first tier that has any. Option `name` settles a tie."""
     for tier in map(list, tiers):
         if len(tier) > 1:
-            raise table.fail(
-                f"several columns may be {what}: {some(c.name for c in tier)}. "
-                f"Choose one with {option(name)}."
+            raise table.ask(
+                f"several columns may be {what}: {some(c.name for c in tier)}.",
+                f"Choose one with {option(name)}.",
+                {quote(column.name): {name: table.key_of(column)} for column in tier},
             )
         if tier:
             return tier[0]
     return None
 
 
-def lacking(table: DataTable, name: str, what: str) -> InputError:
-    """The error for a part that no column plays."""
+def lacking(table: DataTable, name: str, what: str, likely: Iterable[Column] = ()) -> InputError:
+    """The error for a part that no column plays. The user may choose among the `likely` ones."""
     how = "its number" if unnamed(table) else "its name"
-    return table.fail(
-        f"no column seems to be {what}. The columns are {table.names()}. "
-        f"Give {how} with {option(name)}."
+    return table.ask(
+        f"no column seems to be {what}.",
+        f"The columns are {table.names()}. Give {how} with {option(name)}.",
+        {quote(column.name): {name: table.key_of(column)} for column in likely},
     )
 
 
@@ -109,15 +111,20 @@ def is_identifier(column: Column) -> bool:
     return counts and (len(column.cells) >= 10 or column.key == "column 1")
 
 
+def spelling(name: str) -> object:
+    """What is the same for names that differ only in letter case or leading zeros."""
+    number = whole(name) if len(name) < 3 or name[-3] != "." else None
+    return name.casefold() if number is None else number
+
+
 def labels(columns: Sequence[Column], size: int) -> list[str]:
     """Each row's item. An empty cell repeats the one above, as under a merged cell."""
     parts = []
     for column in columns:
-        spelling: dict[object, str] = {}
+        first: dict[object, str] = {}
         known = {}
         for cell in dict.fromkeys(column.cells):
-            number = whole(cell) if len(cell) < 3 or cell[-3] != "." else None
-            known[cell] = spelling.setdefault(cell.casefold() if number is None else number, cell)
+            known[cell] = first.setdefault(spelling(cell), cell)
         above, names = "", []
         for cell in column.cells:
             above = known[cell] or above
@@ -126,9 +133,9 @@ def labels(columns: Sequence[Column], size: int) -> list[str]:
     return [" / ".join(names) for names in zip(*parts, strict=True)] if parts else [""] * size
 
 
-def measured(table: DataTable, column: Column) -> Floats:
+def measured(table: DataTable, column: Column, *, strict: bool = True) -> Floats:
     """The column's numbers, with NaN for empty cells and for codes such as -999."""
-    values = table.numbers(column)
+    values = table.numbers(column, strict=strict)
     if (coded := np.isin(values, _CODES)).any():
         code = values[coded][0]
         table.account.remark(f"Under {quote(column.name)}, {code:g} was read as 'no value'.")
@@ -174,6 +181,15 @@ def find_clock(table: DataTable, column: Column | None, given: str | None) -> Cl
             "Leave the option out, or correct the file."
         )
     return clock
+
+
+def clock_named(unit: str | None) -> Clock:
+    """The clock whose `unit` this is, or that the option `time_unit` would give for it."""
+    if unit is None:
+        return Clock(_UNSTATED, None)
+    if unit in units.DAYS or unit == units.other_unit(unit):
+        return Clock(unit, units.DAYS.get(unit))
+    return _given_clock(unit.removeprefix("units of "))[0]
 
 
 def _stated_clock(table: DataTable, column: Column) -> Clock:

@@ -14,6 +14,10 @@ class Account:
     remarks: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
+    def copy(self) -> "Account":
+        skipped = {reason: list(lines) for reason, lines in self.skipped.items()}
+        return Account(skipped, list(self.remarks), list(self.doubts))
+
     def remark(self, sentence: str) -> None:
         if sentence not in self.remarks:
             self.remarks.append(sentence)

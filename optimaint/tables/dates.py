@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimaint.base.errors import InputError
+from optimaint.base.errors import InputError, UnsureError
 from optimaint.base.text import MONTHS
 from optimaint.tables.numbers import whole
 from optimaint.tables.words import fold, option, quote
@@ -228,6 +228,15 @@ def read_days(
     return starts[np.array(places)] + np.array(seconds) / 86_400, np.array(offsets)
 
 
+def order_of(cells: Iterable[str], where: str) -> str | None:
+    """The order in which `read_dates` would take them; None if their spelling leaves no choice."""
+    texts = dict.fromkeys(_split(cell)[0] for cell in cells)
+    readings = {text: found for text in texts if (found := _readings(text))}
+    if all(len(set(found.values())) == 1 and len(found) == 3 for found in readings.values()):
+        return None
+    return _order(readings, where, all_year=False)
+
+
 def _in_one_order(
     texts: Iterable[str], order: str | None, where: str, all_year: bool
 ) -> dict[str, _Day]:
@@ -254,9 +263,11 @@ def _order(readings: dict[str, dict[str, _Day]], where: str, all_year: bool) -> 
     example = next(text for text, found in readings.items() if found["dmy"] != found["mdy"])
     if "." in example:  # no country puts the month first with points
         return "dmy"
-    raise InputError(
-        f"{where}: in {quote(example)} either the day or the month may come first. "
-        f"Set {option('date_order')} to dmy or mdy."
+    doubt = f"in {quote(example)} either the day or the month may come first."
+    raise UnsureError(
+        f"{where}: {doubt} Set {option('date_order')} to dmy or mdy.",
+        doubt,
+        {"The day is first": {"date_order": "dmy"}, "The month is first": {"date_order": "mdy"}},
     )
 
 

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import gc
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import compress, pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimaint.base.errors import InputError, suggest
+from optimaint.base.errors import InputError, UnsureError, suggest
 from optimaint.tables import dates, numbers
 from optimaint.tables.account import Account
 from optimaint.tables.cells import Grid
@@ -52,6 +53,21 @@ class DataTable:
         other = self.joined and row is not None and row >= self.joined[0] and self.joined[1]
         return InputError(f"{other or self.path}{place}: {message}")
 
+    def ask(
+        self,
+        doubt: str,
+        way_out: str,
+        choices: Mapping[str, Mapping[str, Any]],
+        row: int | np.integer | None = None,
+    ) -> UnsureError:
+        """An error that the user can settle by one of the `choices`."""
+        return UnsureError(str(self.fail(f"{doubt} {way_out}", row)), doubt, choices)
+
+    def key_of(self, column: Column) -> str:
+        """What finds this column again: its name, or its number if another has the name too."""
+        is_alone = sum(other.name == column.name for other in self.columns) == 1
+        return column.name if is_alone else str(self.columns.index(column) + 1)
+
     def names(self) -> str:
         return some((column.name for column in self.columns), 15)
 
@@ -72,10 +88,9 @@ class DataTable:
 
     def take(self, rows: Iterable[int | np.integer]) -> DataTable:
         """A table of these rows alone, with its own copy of the account."""
-        kept = list(map(int, rows))
-        columns = [Column(c.name, [c.cells[row] for row in kept]) for c in self.columns]
-        skipped = {reason: list(lines) for reason, lines in self.account.skipped.items()}
-        account = Account(skipped, list(self.account.remarks), list(self.account.doubts))
+        kept = rows.tolist() if isinstance(rows, np.ndarray) else list(map(int, rows))
+        columns = [replace(c, cells=[c.cells[row] for row in kept]) for c in self.columns]
+        account = self.account.copy()
         joined = self.joined and (sum(row < self.joined[0] for row in kept), self.joined[1])
         lines = [self.lines[row] for row in kept]
         return replace(self, columns=columns, lines=lines, account=account, joined=joined)
@@ -148,11 +163,19 @@ class DataTable:
         mark = "," if "," in unclear[0] else "."
         if not shown and (usual := self._usual_mark(column, unclear[0], mark)):
             return usual
-        raise self.fail(
-            f"in {quote(unclear[0])} the '{mark}' may mark decimals or thousands. "
+        raise self.ask(
+            f"in {quote(unclear[0])} the '{mark}' may mark decimals or thousands.",
             f"Set {option('decimal')} to point or comma.",
+            {f"The decimal mark is a {name}": {"decimal": name} for name in ("point", "comma")},
             column.cells.index(unclear[0]),
         )
+
+    def mark_of(self, column: Column) -> str | None:
+        """The decimal mark of a column, if it has numbers that either mark would make."""
+        cells = [cell for cell in column.distinct() if not numbers.PLAIN.fullmatch(cell)]
+        if all(len(set(numbers.readings(cell).values())) < 2 for cell in cells):
+            return None
+        return self._decimal_mark(column, cells)
 
     def _usual_mark(self, column: Column, example: str, mark: str) -> str | None:
         """The decimal mark where no cell shows it, and the `example` has `mark` in it."""

@@ -32,6 +32,7 @@ ENDS = (*FAILURES, Event.SUSPENSION)
 
 MEANINGS: dict[str, tuple[Event, str]] = {
     "failure": (Event.FAILURE, "it failed then, and is new afterwards"),
+    "final failure": (Event.FAILURE, "it failed then, and left service"),
     "found failed": (Event.FOUND, "it failed since it was last seen sound"),
     "failed earlier": (Event.FOUND, "it failed at any age before"),
     "renewal": (Event.SUSPENSION, "planned work made it new"),

@@ -42,6 +42,8 @@ class Notes:
     beside: Mapping[Key, str] = field(default_factory=dict)
     source: str = ""
     """The name of the file that the reading was loaded from."""
+    rules: Mapping[str, str] = field(default_factory=dict)
+    """The names of the rules that proposed the layout and each role."""
 
 
 def parse(path: Path) -> dict[str, Any]:

@@ -15,9 +15,6 @@ from optimaint.tables.table import DataTable, Floats
 Flags = NDArray[np.bool_]
 Ints = NDArray[np.int64]
 
-LAYOUTS = ("lives", "histories", "events", "totals", "outages", "readings", "inspections")
-"""The kinds of record, as the option `layout` names them."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -143,3 +140,5 @@ class Observations:
     reading: dict[str, object]
     in_service: InService | None
     """None for a record that does not say which items are still there."""
+    example: Sequence[str] = ()
+    """A few of its lives in words, for the user to check."""

@@ -47,6 +47,12 @@ def highest(items: Ints, times: Floats, size: int | None = None) -> Floats:
     return found
 
 
+def by_first_row(keys: Ints) -> tuple[Ints, Ints]:
+    """The keys numbered from 0 in the order in which they come, and the first row of each."""
+    _, rows, codes = np.unique(keys, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(rows))[codes], np.sort(rows)
+
+
 def firsts(groups: Ints) -> Flags:
     """Where each run of equal numbers begins."""
     return np.append(True, groups[1:] != groups[:-1])[: len(groups)]

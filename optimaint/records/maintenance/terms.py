@@ -29,6 +29,7 @@ ROLES = {
     "failures": "the number that failed",
     "at risk": "the number at risk",
     "survivors": "the number that did not fail",
+    "withdrawn": "the number taken out sound",
     "duration": "the duration",
     "closed": "when the job was closed",
     "cost": "the cost",
@@ -52,7 +53,7 @@ CHOICES = {
 HINTS = {
     "layout": "or " + ", ".join(LAYOUTS),
     "time_unit": '"dates", "calendar years", or the unit of the numbers',
-    "duration_unit": "of the column of durations",
+    "duration_unit": 'of the column of durations, or "none" to read none',
     "component": 'the one to fit, or "all" to pool their lives',
     "since": "the record begins, and items with no earlier entry are new",
     "until": f'the record ends: a time, "{LOG_END}", or each item\'s "{OWN_END}"',

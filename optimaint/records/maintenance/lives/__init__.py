@@ -1,1 +1,1 @@
-"""From a table and its reading to lives. Nothing here guesses."""
+"""From typed rows to lives, as a reading says. Nothing here guesses."""

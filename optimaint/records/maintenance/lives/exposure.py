@@ -5,14 +5,13 @@ from itertools import compress
 import numpy as np
 
 from optimaint.records.maintenance import steps
-from optimaint.records.maintenance.columns import Log
-from optimaint.records.maintenance.covariates import note_blanks
-from optimaint.records.maintenance.events import Events, among
-from optimaint.records.maintenance.histories import Lives
+from optimaint.records.maintenance.events import FAILURES, Event, Events, among
+from optimaint.records.maintenance.lives.covariates import note_blanks
+from optimaint.records.maintenance.lives.histories import Lives
+from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Exposure, Flags, Ints, Recurrences
-from optimaint.records.maintenance.vocabulary import FAILURES, Event
 from optimaint.tables.table import Floats
-from optimaint.tables.words import count, option
+from optimaint.tables.words import count
 
 
 def from_histories(
@@ -20,9 +19,9 @@ def from_histories(
 ) -> tuple[Exposure, Events]:
     """The spells, and how each life that has one ended.
 
-    A spell lies between two entries, and takes the reading at the end that the options name.
+    A spell lies between two entries, and takes the reading at the end that the reading names.
     """
-    table, timing = log.table, log.options.covariate_timing
+    table, timing = log.table, log.reading.covariate_timing
     lasting = (lives.lengths > 0)[lives.life]
     rows, life, ages = lives.rows[lasting], lives.life[lasting], lives.ages[lasting]
     first = steps.firsts(life)
@@ -36,7 +35,7 @@ def from_histories(
     unread = np.isnan(values[steps.lasts(life) & failing[life]][:, ~fixed]).any(axis=1)
     if timing == "end" and 2 * unread.sum() > unread.size:
         raise table.fail(
-            f"most failures have no reading of their own, so {option('covariate_timing')} "
+            f"most failures have no reading of their own, so {log.way('covariate_timing')} "
             "cannot be 'end'."
         )
     held = np.empty_like(values)
@@ -48,6 +47,8 @@ def from_histories(
     failed = failing[life] & (stop == lives.lengths[life])
     found = failed & among(lives.ends, Event.FOUND)[life]
     sound = np.where(found, start, stop)
+    if (earlier := found & log.means("failed earlier")[rows[used]]).any() and fixed.all():
+        sound[earlier] = lives.watched[life[earlier]]
     if fixed.all():  # one spell then serves for a whole life
         last = steps.lasts(life)
         start, stop, sound = start[steps.firsts(life)], stop[last], sound[last]

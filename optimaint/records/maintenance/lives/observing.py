@@ -1,19 +1,21 @@
-"""From one component's rows, in a known layout, to the observations that the fits take."""
+"""From one component's rows to the observations that the fits take."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from optimaint.records import roles
-from optimaint.records.maintenance import headings, telling
-from optimaint.records.maintenance.columns import Log, clock_of, is_calendar
-from optimaint.records.maintenance.covariates import measurements, readings_in
-from optimaint.records.maintenance.events import Events, among, explain
-from optimaint.records.maintenance.exposure import from_histories, recurrences
-from optimaint.records.maintenance.histories import follow
-from optimaint.records.maintenance.in_service import among_lives
-from optimaint.records.maintenance.lives import find_count, from_lives, in_sequence, settle_start
+from optimaint.records.maintenance import steps
+from optimaint.records.maintenance.events import FAILURES, Events, among
+from optimaint.records.maintenance.lives import checks, counts, telling
+from optimaint.records.maintenance.lives.covariates import covariates_of
+from optimaint.records.maintenance.lives.exposure import from_histories, recurrences
+from optimaint.records.maintenance.lives.histories import follow
+from optimaint.records.maintenance.lives.in_service import among_lives
+from optimaint.records.maintenance.lives.rows import from_lives, in_sequence
+from optimaint.records.maintenance.lives.work import read_work
+from optimaint.records.maintenance.loading.choosing import components
+from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import (
     Exposure,
     InService,
@@ -21,15 +23,11 @@ from optimaint.records.maintenance.observations import (
     Observations,
     Recurrences,
 )
-from optimaint.records.maintenance.vocabulary import CLOSING, FAILURES, RENEWING, Event
-from optimaint.records.maintenance.window import outside_window
-from optimaint.records.maintenance.work import currencies, find_work, read_work
+from optimaint.records.maintenance.window import clock_of
 from optimaint.tables.table import DataTable, Floats
-from optimaint.tables.words import count, option, quote, some
+from optimaint.tables.words import count, some
 
 Recode = Callable[[DataTable, dict[str, Floats]], dict[str, Floats]]
-
-_ROW_BY_ROW = ("lives", "inspections")
 
 
 @dataclass(frozen=True)
@@ -42,53 +40,41 @@ class _Found:
     recurrences: Recurrences | None
     leaders: Ints
     in_service: InService | None
+    example: list[str]
 
 
-def observe(
-    log: Log, layout: str, rule: str, recode: Recode | None = None, *, repairs: bool = False
-) -> Observations:
-    """Read the lives, the repeated failures and the jobs, and say how."""
-    table, options = log.table, log.options
-    if log.event is not None and log.parts.rules["event"] != "counts":
-        explain(table, log.event, log.meanings)
-        if not any(event in FAILURES for event in log.meanings.values()) and layout != "readings":
-            raise table.fail(
-                f"it has 0 failures: {quote(log.event.name)} holds only {some(log.meanings)}. "
-                f"If an entry means one, give it with {option('failure')}."
-            )
-    if layout in _ROW_BY_ROW:
-        settle_start(log)
-        find_count(log)
-        layout = "inspections" if log.parts["last_sound"] else layout
-    find_work(log)
-    reading = telling.tell_columns(log, layout, rule)
-    telling.doubt_mixture(log)
-    covariates = _covariates(log, layout, repairs=repairs)
+def observe(log: Log, recode: Recode | None = None, *, repairs: bool = False) -> Observations:
+    """Read the lives, the repeated failures and the jobs, and say how.
+
+    `recode` may change the covariates before lives are cut into spells. With `repairs`, the
+    record must follow items through their failures.
+    """
+    if "failures" in log.values:
+        log = counts.spread(log)
+    if log.reading.total is not None:
+        log = counts.with_total(log)
+    reading, table, told = log.reading, log.table, telling.tell_columns(log)
+    covariates = {} if repairs else covariates_of(log)
+    if not repairs:
+        table.account.remark(f"Covariates: {some(covariates, 20)}." if covariates else "No covariates.")
     if recode is not None:
         covariates = recode(table, covariates)
-    if layout in _ROW_BY_ROW:
-        found = _row_by_row(log, covariates, repairs=repairs)
-    else:
-        found = _followed(log, layout, covariates, repairs=repairs)
-    named = log.parts["item"] or log.parts["position"]
+    found = (_followed if reading.follows_items else _row_by_row)(log, covariates, repairs=repairs)
+    named = reading.has("item") or reading.has("position")
     units = len(np.unique(log.items)) if named else None
-    if layout not in _ROW_BY_ROW:
-        units = int(np.isfinite(log.extent.latest).sum())
+    if reading.follows_items:
+        units = int(log.extent.known.sum())
     if repairs and found.recurrences is not None:
-        reading |= telling.tell_repairs(log, found.recurrences, units or 1)
+        told |= telling.tell_repairs(log, found.recurrences, units or 1)
     else:
-        reading |= telling.tell_lives(log, found.ends, found.weights, units if named else None)
-    failed = among(log.events, *FAILURES) | (log.event is None and layout != "readings")
-    planned = among(log.events, Event.SUSPENSION) & (log.said(RENEWING) | ~log.said(CLOSING))
-    counted = ~outside_window(log)
-    corrective, preventive = read_work(log, found.leaders, failed & counted, planned & counted)
-    timing = "start" if layout in _ROW_BY_ROW else options.covariate_timing
-    signs = currencies(log)
+        told |= telling.tell_lives(log, found.ends, found.weights, units if named else None)
+    corrective, preventive = read_work(log, found.leaders)
+    timing, places = reading.covariate_timing if reading.follows_items else "start", components(log, "position")
     return Observations(
         table=table,
-        component=options.component or _only_component(log),
-        layout=layout,
-        clock=clock_of(log, options.time_unit),
+        component=reading.component or (places[0] if len(places) == 1 else None),
+        layout=reading.layout,
+        clock=clock_of(reading),
         spells=found.spells,
         covariates=list(covariates),
         timing=timing if found.spells.varying else None,
@@ -96,97 +82,56 @@ def observe(
         units=units,
         corrective=corrective,
         preventive=preventive,
-        currency=signs[0] if len(signs) == 1 else None,
-        reading=reading,
+        currency=log.currencies[0] if len(log.currencies) == 1 else None,
+        reading=told,
         in_service=found.in_service,
+        example=found.example,
     )
-
-
-def _only_component(log: Log) -> str | None:
-    column = log.parts["position"]
-    return column.distinct()[0] if column and len(column.distinct()) == 1 else None
-
-
-def _covariates(log: Log, layout: str, *, repairs: bool) -> dict[str, Floats]:
-    """Only tables of lives and inspection histories are there to hold measurements."""
-    given = log.options.covariates
-    wanted = None if given is None else roles.listed(given)
-    if wanted is None and (repairs or layout not in (*_ROW_BY_ROW, "histories")):
-        wanted = []
-        if not repairs and (numbers := [column.name for column in readings_in(log)]):
-            log.table.account.remark(
-                f"Not used: {some(numbers)}, unless named with {option('covariate')}."
-            )
-    found = measurements(log, wanted, followed=layout not in _ROW_BY_ROW)
-    if not repairs:
-        log.table.account.remark(f"Covariates: {some(found, 20)}." if found else "No covariates.")
-    return found
 
 
 def _row_by_row(log: Log, covariates: dict[str, Floats], *, repairs: bool) -> _Found:
     spells, ends = from_lives(log, covariates)
     repeated = _lives_in_sequence(log, spells, ends) if repairs else None
-    return _Found(
-        spells, ends, spells.weights, repeated, np.arange(len(log.times)), among_lives(log)
-    )
+    example = telling.first_lives(spells, ends, clock_of(log.reading).unit)
+    leaders = np.arange(len(log.times))
+    return _Found(spells, ends, spells.weights, repeated, leaders, among_lives(log), example)
 
 
 def _lives_in_sequence(log: Log, spells: Exposure, ends: Events) -> Recurrences:
     """Times between failures add up to each item's own clock."""
-    named = log.parts["item"] is not None and len(np.unique(log.items)) < len(log.items)
-    told = log.options.layout == "lives" or roles.mentions(log.time, headings.WHOLE_LIFE)
     rows = in_sequence(log)
     plain = spells.sound is None and not spells.start.any() and (spells.weights == 1).all()
-    if not (named or told) or not plain or not len(rows) == len(ends) == len(log.times):
+    if not plain or not len(rows) == len(ends) == len(log.times):
         raise log.table.fail(
-            "it holds separate lives, and follows no item through its repairs. Name the items "
-            f"with {option('item')}. For one machine, set {option('layout')} to totals if "
-            f"{quote(log.time.name)} is a running total, or to lives if it is the time between "
-            "failures."
+            "it holds separate lives, and follows no item through its repairs. That takes every "
+            "life of each item from its start, with the exact time of its end."
         )
     log.table.account.remark("Each item's lives are laid end to end, in the order of their rows.")
     lengths, watched = spells.stop[rows], spells.start[rows]
     return recurrences(log.items[rows], ends[rows], lengths, watched, from_new=True, renew=True)
 
 
-def _followed(log: Log, layout: str, covariates: dict[str, Floats], *, repairs: bool) -> _Found:
-    table = log.table
-    if log.event is None and layout == "histories":
-        raise table.fail(
-            f"no column seems to be the event. Name it with {option('event')}, or set "
-            f"{option('layout')} to readings if each item was read until it failed."
-        )
-    if layout in ("events", "outages", "totals"):
-        telling.doubt_log(log, layout)
-    lives = follow(log, layout, repairs=repairs)
+def _followed(log: Log, covariates: dict[str, Floats], *, repairs: bool) -> _Found:
+    table, lives = log.table, follow(log, repairs=repairs)
     if not (lives.lengths > lives.watched).any():
         raise table.fail("no life in it lasts any time.")
     spells, ends = from_histories(log, lives, covariates)
-    failures = among(log.events, *FAILURES).any() or log.event is None
-    if is_calendar(log) and failures and not spells.failed.any() and not covariates:
+    failed = among(lives.ends, *FAILURES)
+    if lives.unaged and log.reading.is_calendar and not spells.failed.any() and not covariates:
         raise table.fail(
             "no failure in it follows an earlier renewal of the same item, so no age at failure "
-            f"is known. Say when the items were new with {option('since')} or "
-            f"{option('installed')}, or check {option('item')}."
+            f"is known. Say when the items were new with {log.way('since')} or "
+            f"{log.way('installed')}, or check {log.way('item')}."
         )
-    ends[among(ends, None)] = Event.SEEN
-    if layout in ("events", "outages"):
-        telling.doubt_silence(log, lives)
-    tied = int((among(lives.ends, *FAILURES) & (lives.lengths == 0)).sum())
-    if tied and not repairs:
+    if (tied := (failed & (lives.lengths == 0)).sum()) and not repairs:
         table.account.remark(f"Not counted as a life: {count(tied, 'failure')} at an age of 0.")
-    first = np.append(True, lives.items[1:] != lives.items[:-1])
+    first = steps.firsts(lives.items)
     from_new = bool(lives.from_new[first].all())
     repeated = recurrences(
         lives.items, lives.ends, lives.lengths, lives.watched, from_new=from_new, renew=repairs
     )
-    if layout == "totals" and repeated.closed.mean() > 0.5:
-        table.account.doubt(
-            "Most items' records end at a failure, so the time that they ran afterwards is "
-            "missing and lives come out too short. Add a row 'running' with each one's last "
-            f"total, or give a total for all with {option('until')}."
-        )
-    goes_on = (among(lives.ends[:-1], *FAILURES) & ~first[1:]).any() and layout != "readings"
+    checks.check(log, lives, repeated)
+    goes_on = (failed[:-1] & ~first[1:]).any() and log.reading.layout != "readings"
     return _Found(
         spells,
         ends,
@@ -194,4 +139,5 @@ def _followed(log: Log, layout: str, covariates: dict[str, Floats], *, repairs: 
         repeated if goes_on or repairs else None,
         lives.leaders,
         lives.in_service,
+        telling.one_history(log, lives, clock_of(log.reading).unit),
     )

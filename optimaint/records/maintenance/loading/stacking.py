@@ -1,0 +1,198 @@
+"""One log from a reading's tables: their rows together, the items numbered, the extent known."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimaint.base.errors import InputError
+from optimaint.records.maintenance import steps
+from optimaint.records.maintenance.events import ENDS, among
+from optimaint.records.maintenance.loading import cells, costs
+from optimaint.records.maintenance.loading.sheets import Source
+from optimaint.records.maintenance.log import Extent, Faults, Log
+from optimaint.records.maintenance.observations import Flags, Ints
+from optimaint.records.maintenance.reading import Reading
+from optimaint.records.maintenance.window import clock_of
+from optimaint.tables.table import DataTable, Floats
+from optimaint.tables.words import count, quote, some
+
+_Arrays = Mapping[str, NDArray[Any]]
+
+
+def load(reading: Reading, tables: Sequence[DataTable], *, is_given: bool) -> Log:
+    """`tables` are the reading's own and, if it has one, its second."""
+    _refuse_gaps(reading, tables[0])
+    pairs = zip(reading.sheets(), tables, strict=True)
+    sources = [Source(reading, sheet, table, is_given=is_given) for sheet, table in pairs]
+    logs, hints, unwanted = [], [], set()
+    for source in sources:
+        there, kept = source.filters()
+        if not source.sheet.named("time") and not kept.all():
+            unwanted |= set(map(cells.key_of, source.hints(~kept).values["item"]))
+        if reading.is_calendar and reading.follows_items and (there & ~kept).any():
+            with suppress(InputError):
+                hints.append(source.hints(there & ~kept))
+        logs.append(source.rows(kept))
+    log = logs[0] if len(logs) == 1 else _stacked(*logs)
+    costs.in_one_currency(log)
+    log = _without_faults(_with_register(_named_rows(log), unwanted))
+    return _numbered(log, hints)
+
+
+def _refuse_gaps(reading: Reading, table: DataTable) -> None:
+    if not reading.has("time"):
+        raise table.fail('the reading gives no column the role "time".')
+    if reading.layout == "outages" and not (reading.has("end") or reading.has("duration")):
+        raise table.fail('outages need a column with the role "end" or "duration".')
+    if reading.has("end") and reading.layout != "outages":
+        raise table.fail(
+            'the role "end" is for the layout "outages". A life runs from "installed" to "time", '
+            'and the end of a job during which the item runs is "closed".'
+        )
+    named = [bool(sheet.named("item")) for sheet in reading.sheets()]
+    has_register = not all(sheet.named("time") for sheet in reading.sheets())
+    if not all(named) and (has_register or (any(named) and reading.follows_items)):
+        raise table.fail('to be joined, both tables need a column with the role "item".')
+
+
+def _stacked(first: Log, second: Log) -> Log:
+    table, other, sizes = first.table, second.table, (len(first.times), len(second.times))
+    account = table.account
+    account.remark(f"{sizes[1]:,} of the rows are from {other.path.name}.")
+    account.remarks += [remark for remark in other.account.remarks if remark not in account.remarks]
+    account.doubts += [f"{other.path.name}: {warning}" for warning in other.account.warnings()]
+    return replace(
+        first,
+        table=replace(table, lines=table.lines + other.lines, joined=(sizes[0], other.path)),
+        values=_together(first.values, second.values, sizes),
+        covariates=_together(first.covariates, second.covariates, sizes),
+        currencies=first.currencies + second.currencies,
+    )
+
+
+def _together(above: _Arrays, below: _Arrays, sizes: Sequence[int]) -> dict[str, NDArray[Any]]:
+    both = {}
+    for name, some_values in {**above, **below}.items():
+        blank = "" if some_values.dtype == object else np.nan
+        halves = zip((above, below), sizes, strict=True)
+        both[name] = np.concatenate(
+            [half.get(name, np.full(size, blank, some_values.dtype)) for half, size in halves]
+        )
+    return both
+
+
+def _named_rows(log: Log) -> Log:
+    if "item" not in log.values or not log.reading.follows_items:
+        return log
+    codes, names = cells.numbered(log.values["item"])
+    return log.without(~cells.is_filled(cells.Column("", names))[codes], "no item")
+
+
+def _with_register(log: Log, unwanted: set[tuple[object, ...]]) -> Log:
+    """What a register says of an item holds in all its rows. Its filters choose the items."""
+    if not (listed := log.values["listed"]).any():
+        return log
+    units, names = cells.numbered(log.values["item"])
+    has_entry, has_rows = (np.bincount(units[rows], minlength=len(names)) for rows in (listed, ~listed))
+    if (has_entry > 1).any():
+        twice = int((has_entry > 1).argmax())
+        row = np.flatnonzero(listed & (units == twice))[1]
+        raise log.table.fail(f"the register lists {quote(names[twice])} twice.", row)
+    entry = np.full(len(names), -1)
+    entry[units[listed]] = np.flatnonzero(listed)
+    for arrays, keys in ((log.values, ("installed", "last seen")), (log.covariates, log.covariates)):
+        for values in (arrays[key] for key in keys if key in arrays):
+            blank = (values == "" if values.dtype == object else np.isnan(values)) & (entry[units] >= 0)
+            values[blank] = values[entry[units[blank]]]
+    is_unwanted = np.array([cells.key_of(name) in unwanted for name in names]) & (entry < 0)
+    _doubt_strangers(log, names, (entry < 0) & ~is_unwanted, has_rows > 0)
+    spare = listed & (has_rows > 0)[units] & (not log.reading.follows_items)
+    return log.take(~is_unwanted[units] & ~spare)
+
+
+def _doubt_strangers(log: Log, names: list[str], is_stranger: Flags, has_rows: Flags) -> None:
+    strangers = [names[unit] for unit in np.flatnonzero(is_stranger)]
+    told = f"register lacks {count(len(strangers), 'item')} of the log: {some(strangers, 3)}."
+    if 2 * len(strangers) > has_rows.sum():
+        raise log.table.fail(f'the {told} Check which columns have the role "item".')
+    if strangers:
+        log.table.account.doubt(f"The {told}")
+
+
+def _without_faults(log: Log) -> Log:
+    """Leave out the rows whose times contradict each other."""
+    values, faults, times = log.values, Faults(log), log.times
+    if log.reading.layout == "outages" and "end" not in values:
+        days = clock_of(log.reading).days
+        if not days or "duration" not in values:
+            raise log.table.fail("to end outages by their durations, set both units of time.")
+        values["end"] = times + values["duration"] / (24 * days)
+    none, follows = np.full(len(times), np.nan), log.reading.follows_items
+    born, entry, sound = (values.get(role, none) for role in ("installed", "entry", "last sound"))
+    time = log.heading("time")
+    faults.note(values.get("end", none) < times, f"{log.heading('end')} is before the start of its outage")
+    faults.note(sound > times, f"{log.heading('last sound')} is later than {time}")
+    if follows:
+        early = (times < born) & log.reading.is_calendar
+        named = values.get("item", np.full(len(times), ""))
+        why = "seen before it is installed"
+        faults.note(early, why, lambda row: f"item {quote(str(named[row]))} is {why}")
+        if log.reading.layout not in ("events", "outages"):
+            untimed = np.isnan(times) & among(log.events, *ENDS)
+            faults.note(untimed, f"a life ends here, but {time} is empty")
+    elif log.reading.is_calendar:
+        faults.note(np.fmax(born, entry) > times, "the life ends before its observation starts")
+    else:
+        faults.note(born > times, f"{log.heading('installed')} is more than {time}")
+        faults.note(entry > times - np.nan_to_num(born), "the life ends before its observation starts")
+    return faults.sound_rows()
+
+
+def _numbered(log: Log, hints: Sequence[Log]) -> Log:
+    """`hints` are rows that are not fitted, but show how long the record went on."""
+    if np.isnan(log.times).all() and not log.reading.has("last seen") and log.reading.until is None:
+        raise log.table.fail(f"{log.heading('time')} is empty.")
+    log = _for_each_position(log)
+    blank = np.full(len(log.times), "", dtype=object)
+    units, unit_names = cells.numbered(log.values.get("item", blank))
+    places, place_names = cells.numbered(log.values.get("position", blank))
+    items, firsts = steps.by_first_row(units * len(place_names) + places)
+    names = [(unit_names[units[row]], place_names[places[row]]) for row in firsts.tolist()]
+    by_unit = steps.highest(units, _last_times(log), len(unit_names))
+    last, known = np.fmax.reduce(by_unit), {cells.key_of(n): i for i, n in enumerate(unit_names)}
+    for hint in hints:
+        times = _last_times(hint)
+        last = np.fmax.reduce(times, initial=last)
+        codes, others = cells.numbered(hint.values.get("item", np.full(len(times), "")))
+        own = np.array([known.get(cells.key_of(name), -1) for name in others], np.int64)[codes]
+        np.fmax.at(by_unit, own[own >= 0], times[own >= 0])
+    latest = steps.highest(items, _last_times(log), len(names))
+    is_known = np.isfinite(latest) | (np.bincount(items, log.values["listed"], len(names)) > 0)
+    first = np.fmin.reduce(log.times)
+    extent = Extent(float(first), float(last), latest, by_unit[units[firsts]], is_known)
+    return replace(log, items=items, names=names, extent=extent)
+
+
+def _last_times(log: Log) -> Floats:
+    return log.times if log.ends is None else np.fmax(log.times, log.ends)
+
+
+def _for_each_position(log: Log) -> Log:
+    """A register lists whole units, each of which has every part that the log names."""
+    if (places := log.values.get("position")) is None:
+        return log
+    shared = log.values["listed"] & (places == "")
+    return shared_out(log, "position", shared) if shared.any() else log
+
+
+def shared_out(log: Log, role: str, shared: Flags) -> Log:
+    """With a copy of each `shared` row for every label that the others have in this role."""
+    labels = [label for label in cells.numbered(log.values[role][~shared])[1] if label]
+    rows: Ints = np.repeat(np.arange(len(shared)), np.where(shared, len(labels), 1))
+    log = log.take(rows)
+    log.values[role][shared[rows]] = labels * int(shared.sum())
+    return log
