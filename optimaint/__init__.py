@@ -32,9 +32,11 @@ if TYPE_CHECKING:
     from optimaint.analyses.problems import StudyProblem
     from optimaint.analyses.sensitivity import rank, sweep
     from optimaint.base.exhibit import Exhibit
+    from optimaint.fits.lives.reading import propose_reading
     from optimaint.fits.result import Fit
     from optimaint.montecarlo.tally import Estimate
     from optimaint.protocol import Decision, Effort, Metric, Model, ModelSettings, Settings, Streams
+    from optimaint.records.maintenance.reading import Reading, load_reading
     from optimaint.report.folder import rebuild_report, save
     from optimaint.results.records import Comparison, Evaluation, Front, Optimum, Ranking, Sweep
     from optimaint.results.storage import load_result
@@ -46,16 +48,18 @@ if TYPE_CHECKING:
 __all__ = [
     "BladeProblem", "Comparison", "Decision", "Effort", "Estimate", "Evaluation", "Exhibit", "Fit",
     "FleetProblem", "Front", "HydroProblem", "InfeasibleError", "InputError", "Metric", "Model",
-    "ModelSettings", "MonitoringProblem", "Optimum", "Ranking", "Settings", "Streams", "Study",
-    "StudyProblem", "Sweep", "__version__", "advise", "compare", "evaluate", "fit_bands",
+    "ModelSettings", "MonitoringProblem", "Optimum", "Ranking", "Reading", "Settings", "Streams",
+    "Study", "StudyProblem", "Sweep", "__version__", "advise", "compare", "evaluate", "fit_bands",
     "fit_crack", "fit_hazard", "fit_inflow", "fit_pod", "fit_repairs", "fit_weather", "init_study",
-    "load_result", "load_study", "optimize", "pareto", "profile", "rank", "rebuild_report", "save",
-    "sweep", "tree", "update_study",
+    "load_reading", "load_result", "load_study", "optimize", "pareto", "profile",
+    "propose_reading", "rank", "rebuild_report", "save", "sweep", "tree", "update_study",
 ]  # fmt: skip
 
 _HOMES = {
     "base.exhibit": "Exhibit",
     "fits.result": "Fit",
+    "fits.lives.reading": "propose_reading",
+    "records.maintenance.reading": "Reading load_reading",
     "analyses.fitting": "fit_bands fit_crack fit_hazard fit_inflow fit_pod fit_repairs fit_weather",
     "montecarlo.tally": "Estimate",
     "protocol": "Decision Effort Metric Model ModelSettings Settings Streams",

@@ -12,6 +12,7 @@ from optimaint.base.text import printable
 from optimaint.base.version import __version__
 from optimaint.cli import commands
 from optimaint.cli.fit import fit
+from optimaint.cli.read import read
 
 
 def _at_home(word: str) -> str:
@@ -65,5 +66,5 @@ def main() -> None:
     """
 
 
-for _command in (*commands.ALL, fit):
+for _command in (*commands.ALL, read, fit):
     main.add_command(_command)

@@ -6,6 +6,9 @@ described = describing("""
     path : str or Path
         CSV, TSV, text columns, JSON or a workbook. Columns are found by their headings. An option
         that names one gives its heading, or its number as text, such as "1" for the first.
+    reading : Reading, str or Path, optional
+        How to read the record, or the file that says so. The fit then guesses nothing. Beside it,
+        only the options that choose rows or say how the file is stored may be given.
     time : str, optional
         The column of ages or dates.
     event : str, optional

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimaint.base.errors import InputError
+from optimaint.base.errors import InputError, UnsureError
 from optimaint.base.times import count_named, time_named
 from optimaint.tables import units
 from optimaint.tables.numbers import is_missing, whole
@@ -87,7 +87,7 @@ def pick(table: DataTable, name: str, what: str, *tiers: Iterable[Column]) -> Co
     return None
 
 
-def lacking(table: DataTable, name: str, what: str, likely: Iterable[Column] = ()) -> InputError:
+def lacking(table: DataTable, name: str, what: str, likely: Iterable[Column] = ()) -> UnsureError:
     """The error for a part that no column plays. The user may choose among the `likely` ones."""
     how = "its number" if unnamed(table) else "its name"
     return table.ask(

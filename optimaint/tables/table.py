@@ -24,6 +24,7 @@ from optimaint.tables.header import Frame, find_frame
 from optimaint.tables.words import any_word, count, fold, option, quote, some
 
 Floats = NDArray[np.float64]
+Source = Path | str
 
 DATE = any_word(r"dates? datum dato fecha data datetime timestamp dt paivamaara дата 日期 日付")
 _POINT = re.compile(r"(?<![\d.])(?:\d+\.(?:\d\d?|\d{4,})|(?:0|-999|\d{4,})\.\d+)(?![\d.])")
@@ -67,6 +68,15 @@ class DataTable:
         """What finds this column again: its name, or its number if another has the name too."""
         is_alone = sum(other.name == column.name for other in self.columns) == 1
         return column.name if is_alone else str(self.columns.index(column) + 1)
+
+    def spelled(self, decimal: str | None, date_order: str | None) -> DataTable:
+        """The same table, with the user's word on its numbers and dates."""
+        if decimal is not None and decimal.lower() not in _DECIMALS:
+            raise InputError(f"Set {option('decimal')} to point or comma, not '{decimal}'.")
+        if date_order is not None and date_order.lower() not in dates.ORDERS:
+            raise InputError(f"Set {option('date_order')} to dmy, mdy or ymd, not '{date_order}'.")
+        mark, order = decimal and _DECIMALS[decimal.lower()], date_order and date_order.lower()
+        return replace(self, decimal=mark, date_order=order)
 
     def names(self) -> str:
         return some((column.name for column in self.columns), 15)
@@ -267,10 +277,6 @@ def read_table(
     and rows of a table that its numbers do not mark out.
     """
     path = Path(path)
-    if decimal is not None and decimal.lower() not in _DECIMALS:
-        raise InputError(f"Set {option('decimal')} to point or comma, not '{decimal}'.")
-    if date_order is not None and date_order.lower() not in dates.ORDERS:
-        raise InputError(f"Set {option('date_order')} to dmy, mdy or ymd, not '{date_order}'.")
     account = Account()
     with _no_collecting():
         grid = read_grid(path, sheet, encoding)
@@ -286,9 +292,7 @@ def read_table(
         headed=bool(frame.names),
         notes=frame.notes,
         account=account,
-        decimal=decimal and _DECIMALS[decimal.lower()],
-        date_order=date_order and date_order.lower(),
-    )
+    ).spelled(decimal, date_order)
     for condition in [where] if isinstance(where, str) else where or ():
         name, equals, entry = condition.partition("=")
         if not equals:

@@ -11,7 +11,7 @@ from optimaint.cli.output import Output
 _LAYOUTS = ("lives", "histories", "events", "totals", "outages", "readings", "inspections")
 _LAWS = ("weibull", "exponential", "lognormal", "gamma", "gompertz", "best")
 
-_record_options = shared.together(
+record_options = shared.together(
     shared.log_options,
     click.option(
         "--ignore", metavar="ENTRY", multiple=True, help="An event that renews nothing. Repeatable."
@@ -26,13 +26,39 @@ _record_options = shared.together(
     shared.column("count", "how many items each row stands for"),
     shared.column("duration", "the jobs' durations"),
     shared.column("cost", "the jobs' costs"),
+    shared.column("component-column", "the components' names"),
+)
+life_columns = shared.together(
+    shared.column("entry", "ages at which observation starts"),
+    shared.column("last-sound", "the ages at which failed items were last seen sound"),
+    click.option(
+        "--covariate",
+        "covariates",
+        metavar="COLUMN",
+        multiple=True,
+        help="A covariate, or 'none'. Repeatable. Default: the measurements in the file.",
+    ),
+)
+_fit_options = shared.together(
+    click.option(
+        "--reading",
+        metavar="READING",
+        type=click.Path(path_type=Path),
+        help="How to read the record, from 'optimaint read'. The fit then guesses nothing.",
+    ),
+    record_options,
     click.option(
         "--replace-costs",
         is_flag=True,
         help="With --study: write the log's costs over those that you typed there.",
     ),
-    shared.column("component-column", "the components' names"),
 )
+
+
+def spelled_out(options: dict[str, Any]) -> dict[str, Any]:
+    """No covariate named leaves them open, and 'none' says that there are none."""
+    names = options["covariates"]
+    return options | {"covariates": () if [c.lower() for c in names] == ["none"] else names or None}
 
 
 @click.command()
@@ -47,16 +73,8 @@ _record_options = shared.together(
     is_flag=True,
     help="Fit all the log's components. Default: with --study, if it is a fleet.",
 )
-@_record_options
-@shared.column("entry", "ages at which observation starts")
-@shared.column("last-sound", "the ages at which failed items were last seen sound")
-@click.option(
-    "--covariate",
-    "covariates",
-    metavar="COLUMN",
-    multiple=True,
-    help="A covariate, or 'none'. Repeatable. Default: the measurements in the file.",
-)
+@_fit_options
+@life_columns
 @click.option(
     "--covariate-timing",
     type=shared.choice("start", "end"),
@@ -74,7 +92,6 @@ _record_options = shared.together(
 def hazard(
     output: Output,
     study: Path | None,
-    covariates: tuple[str, ...],
     bands: str | None,
     each_component: bool,
     **options: Any,
@@ -85,15 +102,16 @@ def hazard(
     """
     if bands is not None:
         options["bands"] = None if bands.lower() == "none" else shared.parse_edges(bands)
-    if covariates:
-        options["covariates"] = () if [c.lower() for c in covariates] == ["none"] else covariates
+    options = spelled_out(options)
+    if options["covariates"] is None:
+        del options["covariates"]
     if each_component:
         options["each_component"] = True
     shared.run("hazard", study, output, options)
 
 
 @click.command()
-@_record_options
+@_fit_options
 @shared.common
 def repairs(output: Output, study: Path | None, **options: Any) -> None:
     """The trend in the failures of items that are repaired, and not renewed."""

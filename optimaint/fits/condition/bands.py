@@ -18,13 +18,13 @@ from optimaint.fits.condition.banding import band_of, check_edges, wear_of
 from optimaint.fits.condition.markov import Chain, Ints, fit_chain
 from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, rows_read
-from optimaint.records import roles
-from optimaint.records.maintenance.columns import Log, clock_of
-from optimaint.records.maintenance.covariates import measurements, note_blanks
-from optimaint.records.maintenance.histories import Life, split_lives
+from optimaint.records.maintenance.events import Event
+from optimaint.records.maintenance.lives.covariates import note_blanks
+from optimaint.records.maintenance.lives.histories import Life, split_lives
+from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Options
-from optimaint.records.maintenance.reader import read_visits
-from optimaint.records.maintenance.vocabulary import Event
+from optimaint.records.maintenance.reader import Record
+from optimaint.records.maintenance.window import clock_of
 from optimaint.tables.table import Floats
 from optimaint.tables.words import any_word, count, fold, option, quote, some
 
@@ -95,6 +95,9 @@ def fit_bands(
     if not 0 < period_days < math.inf:
         raise InputError(f"Set {option('period_days')} to a number above 0.")
     options = Options(
+        layout="histories",
+        covariates=covariate,
+        time_unit=time_unit,
         item=item,
         time=time,
         event=event,
@@ -108,20 +111,20 @@ def fit_bands(
         sheet=sheet,
         encoding=encoding,
     )
-    log = read_visits(path, options)
+    log = Record(path, options).visits()
     table = log.table
-    name, values = _readings(log, covariate)
+    name, values = _readings(log)
     note_blanks(log, name, values)
     lives = split_lives(log, need_ages=False)
     if as_new is None:
         _refuse_falling(log, lives, name, values)
     values = wear_of(table, name, values, as_new)
     before, after, gaps = _moves(log, lives, band_of(table, name, values, edges))
-    if log.event is None and len(lives) == len(set(log.items)):
+    if not log.reading.has("event") and len(lives) == len(set(log.items)):
         table.account.doubt(
             "No column of events was found, so a renewal would count as a move to a better band."
         )
-    clock = clock_of(log, time_unit)
+    clock = clock_of(log.reading)
     period = period_days / clock.days if clock.days else float(np.median(gaps))
     days = "1 day" if period_days == 1 else f"{period_days:g} days"
     length = days if clock.days else f"the usual interval ({period:g})"
@@ -170,15 +173,16 @@ def fit_bands(
     )
 
 
-def _readings(log: Log, covariate: str | None) -> tuple[str, Floats]:
-    table = log.table
-    if covariate is not None:
-        column = table.column(covariate)
-        return column.name, roles.measured(table, column)
-    found = measurements(log, None, followed=True)
+def _readings(log: Log) -> tuple[str, Floats]:
+    table, found = log.table, log.covariates
+    for name in (name for name, values in found.items() if values.dtype == object):
+        raise table.fail(f"{quote(name)} holds text, and the readings must be numbers.")
     names = [name for name in found if _CONDITION.search(fold(name))] or list(found)
     if not names:
-        raise roles.lacking(table, "covariate", "a condition indicator that varies")
+        raise table.fail(
+            "no column seems to be a condition indicator that varies. The columns are "
+            f"{some(log.reading.columns, 15)}. Give its name with {option('covariate')}."
+        )
     if len(names) > 1:
         raise table.fail(
             f"several columns may be the condition indicator: {some(names)}. "

@@ -1,7 +1,6 @@
 """A life law, with covariates, from any kind of maintenance record."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,19 +10,19 @@ import numpy as np
 from optimaint.base.errors import InputError, suggest
 from optimaint.fits.condition.banding import band_of, check_edges, wear_of
 from optimaint.fits.lives.components import fit_each
+from optimaint.fits.lives.reading import record_of
 from optimaint.fits.lives.summary import describe
 from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit
 from optimaint.laws import LAWS
-from optimaint.records.maintenance.observations import Options
-from optimaint.records.maintenance.reader import read_components, read_record
-from optimaint.tables.table import DataTable, Floats
+from optimaint.records.maintenance.reading import Reading
+from optimaint.tables.table import DataTable, Floats, Source
 from optimaint.tables.words import option
 
 
 @described
 def fit_hazard(
-    path: Path | str,
+    path: Source,
     *,
     time: str | None = None,
     event: str | None = None,
@@ -32,7 +31,7 @@ def fit_hazard(
     covariates: str | Sequence[str] | None = None,
     failure: str | Sequence[str] | None = None,
     suspension: str | Sequence[str] | None = None,
-    events_file: Path | str | None = None,
+    events_file: Source | None = None,
     layout: str | None = None,
     covariate_timing: str = "start",
     bands: Sequence[float] | None = None,
@@ -56,12 +55,13 @@ def fit_hazard(
     duration: str | None = None,
     cost: str | None = None,
     component_column: str | None = None,
+    reading: Reading | Path | str | None = None,
 ) -> Fit:
     """Fit a life law by maximum likelihood, with any censoring, late entry and covariates.
 
     Parameters
     ----------
-    {path}
+    {path, reading}
     law : str, default "weibull"
         Or "exponential", "lognormal", "gamma", "gompertz", or "best" by AICc.
     each_component : bool, default False
@@ -99,14 +99,13 @@ def fit_hazard(
     >>> fit.headline
     'Weibull shape 3.565 and scale 648.1 hours, from 5 failures.'
     """
-    given = locals()
-    options = Options(**{field.name: given[field.name] for field in fields(Options)})
+    source = record_of(locals())
     if (law := str(law).lower()) not in (*LAWS, "best"):
         raise InputError(f"{option('law')} cannot be '{law}'. {suggest(law, [*LAWS, 'best'])}")
     if each_component and component is None:
         if bands is not None or as_new:
             raise InputError(f"Bands are for one component. Name it with {option('component')}.")
-        records = read_components(path, options)
+        records = source.by_component()
         if len(records) > 1:
             return fit_each(records, law)
         ((name, record),) = records.items()
@@ -114,7 +113,7 @@ def fit_hazard(
             raise record
         component = name or None
     else:
-        record = read_record(path, options, partial(_recoded, bands, as_new))
+        record = source.observations(partial(_recoded, bands, as_new))
     edges = check_edges(bands) if bands is not None and len(record.covariates) == 1 else None
     return describe(record, law, record.component and component, edges)
 

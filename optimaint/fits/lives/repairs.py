@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,12 +16,14 @@ from optimaint.fits.lives.component import FittedComponent
 from optimaint.fits.lives.empirical import misfit
 from optimaint.fits.lives.likelihood import LifeFit, NoMaximumError, fit_law
 from optimaint.fits.lives.mean_count import MeanCount, mean_count
+from optimaint.fits.lives.reading import record_of
 from optimaint.fits.lives.trend import trend_json
 from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, estimates_table, intervals, rows_read
-from optimaint.records.maintenance.observations import Exposure, Options, Recurrences
-from optimaint.records.maintenance.reader import read_record
+from optimaint.records.maintenance.observations import Exposure, Recurrences
+from optimaint.records.maintenance.reading import Reading
 from optimaint.tables import words
+from optimaint.tables.table import Source
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 @described
 def fit_repairs(
-    path: Path | str,
+    path: Source,
     *,
     time: str | None = None,
     event: str | None = None,
@@ -47,7 +48,7 @@ def fit_repairs(
     cost: str | None = None,
     component: str | None = None,
     component_column: str | None = None,
-    events_file: Path | str | None = None,
+    events_file: Source | None = None,
     layout: str | None = None,
     time_unit: str | None = None,
     where: str | Sequence[str] | None = None,
@@ -55,12 +56,13 @@ def fit_repairs(
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    reading: Reading | Path | str | None = None,
 ) -> Fit:
     """The trend in the failures of items that are repaired, and not renewed.
 
     Parameters
     ----------
-    {path, component, component_column, time, event, item}
+    {path, reading, component, component_column, time, event, item}
     {installed, end, count, duration, cost}
     {failure, suspension, ignore, since, until, layout, events_file, time_unit}
     {where, date_order, decimal, sheet, encoding}
@@ -80,9 +82,7 @@ def fit_repairs(
     >>> optimaint.fit_repairs("log.csv", since="2024-01-01", until="2024-12-31").headline
     'Power law with shape 2.214 and scale 142.7 days, from 8 failures. There is a trend: ...'
     """
-    given = locals()
-    chosen = {field.name: given[field.name] for field in fields(Options) if field.name in given}
-    record = read_record(path, Options(**chosen, covariates=()), repairs=True)
+    record = record_of(locals() | {"covariates": ()}).observations(repairs=True)
     table, unit, repairs = record.table, record.clock.unit, record.recurrences
     if repairs is None or len(repairs.times) < 2:
         found = words.count(len(repairs.times) if repairs else 0, "failure")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from optimaint.base.errors import InputError
 from optimaint.records import roles
-from optimaint.records.maintenance.events import is_binary, yes_or_no
+from optimaint.records.maintenance.proposing.columns.events import is_binary, yes_or_no
 from optimaint.records.roles import called, mentions, pick
 from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import any_word, fold, option, quote, some

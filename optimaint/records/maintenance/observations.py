@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimaint.records.roles import Clock
-from optimaint.tables.table import DataTable, Floats
+from optimaint.tables.table import DataTable, Floats, Source
 
 Flags = NDArray[np.bool_]
 Ints = NDArray[np.int64]
@@ -41,7 +40,7 @@ class Options:
     # When the record begins and ends: dates, or numbers for a running total.
     since: str | None = None
     until: str | None = None
-    events_file: Path | str | None = None
+    events_file: Source | None = None
     covariate_timing: str = "start"
     time_unit: str | None = None
     component: str | None = None

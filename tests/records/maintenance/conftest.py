@@ -5,8 +5,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from optimaint.records.maintenance.observations import Options
-from optimaint.records.maintenance.reader import read_record
+from optimaint.fits.lives.reading import record_of
 
 
 @pytest.fixture
@@ -25,9 +24,11 @@ def save(tmp_path):
 
 @pytest.fixture
 def read():
-    return lambda path, repairs=False, **options: read_record(
-        path, Options(**options), repairs=repairs
-    )
+    def observations(path, repairs=False, reading=None, **options):
+        record = record_of({"path": path, "reading": reading, **options})
+        return record.observations(repairs=repairs)
+
+    return observations
 
 
 @pytest.fixture

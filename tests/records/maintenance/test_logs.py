@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 from optimaint.base.errors import InputError
-from optimaint.records.maintenance.kinds import RULES
-from optimaint.records.maintenance.observations import LAYOUTS, Options
-from optimaint.records.maintenance.reader import read_components
+from optimaint.records.maintenance.observations import Options
+from optimaint.records.maintenance.proposing.kinds import RULES
+from optimaint.records.maintenance.reader import Record
+from optimaint.records.maintenance.terms import LAYOUTS
 
 STAMP = "%Y-%m-%d %H:%M"
 
@@ -152,7 +153,7 @@ def test_a_component_runs_on_to_the_end_of_the_whole_log(save, lives, plant):
     assert lives(save("pump,area,date", rows), component="seal") == expected
     assert lives(save("pump,component,date", rows), where="component=seal") == expected
     assert lives(path, component="all") == expected + plant.lives(motors)
-    assert list(read_components(path, Options())) == ["motor", "seal"]
+    assert list(Record(path, Options()).by_component()) == ["motor", "seal"]
 
 
 def test_a_component_that_the_log_lacks_is_warned_of(save, read, plant):

@@ -71,7 +71,7 @@ def _say(log: Log, rows: Flags, meaning: str) -> None:
 
 
 def with_total(log: Log) -> Log:
-    """With the items that the file lacks. They were watched from new to the end, and never failed."""
+    """With the items that the file lacks. They ran from new to the end without a failure."""
     reading = log.reading
     counted = log.values.get("count", np.ones(len(log.times)))
     listed = log.extent.known.sum() if reading.follows_items else np.nansum(counted)

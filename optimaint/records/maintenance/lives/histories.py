@@ -91,7 +91,9 @@ def follow(log: Log, *, need_ages: bool = True, repairs: bool = False) -> Lives:
     if reading.late_after is not None:
         # An item that is first seen late in life would not be in the log had it failed before.
         ages = opening.times - origins
-        watched = np.where(from_new & (np.bincount(life) > 1) & (ages > reading.late_after), ages, 0)
+        watched = np.where(
+            from_new & (np.bincount(life) > 1) & (ages > reading.late_after), ages, 0
+        )
     if reading.layout in ("histories", "readings"):
         _start_at_first_rows(log, origins, opening, closing, need_ages=need_ages)
     if window.since is not None:
@@ -158,7 +160,9 @@ def _describe(log: Log, window: Window, unaged: Flags) -> None:
     elif reading.layout == "readings":
         account.remark("Each run of readings was taken to end in a failure at its last one.")
     if window.since is not None:
-        new = ", and an item with no earlier entry counts as new then" if reading.is_calendar else ""
+        new = (
+            ", and an item with no earlier entry counts as new then" if reading.is_calendar else ""
+        )
         account.remark(f"The record begins at {log.show(window.since)}{new}.")
     elif len(unaged):
         of = f", with {count(unaged.sum(), 'failure')} of unknown age" if unaged.any() else ""

@@ -56,7 +56,9 @@ def observe(log: Log, recode: Recode | None = None, *, repairs: bool = False) ->
     reading, table, told = log.reading, log.table, telling.tell_columns(log)
     covariates = {} if repairs else covariates_of(log)
     if not repairs:
-        table.account.remark(f"Covariates: {some(covariates, 20)}." if covariates else "No covariates.")
+        table.account.remark(
+            f"Covariates: {some(covariates, 20)}." if covariates else "No covariates."
+        )
     if recode is not None:
         covariates = recode(table, covariates)
     found = (_followed if reading.follows_items else _row_by_row)(log, covariates, repairs=repairs)
@@ -69,7 +71,10 @@ def observe(log: Log, recode: Recode | None = None, *, repairs: bool = False) ->
     else:
         told |= telling.tell_lives(log, found.ends, found.weights, units if named else None)
     corrective, preventive = read_work(log, found.leaders)
-    timing, places = reading.covariate_timing if reading.follows_items else "start", components(log, "position")
+    timing, places = (
+        reading.covariate_timing if reading.follows_items else "start",
+        components(log, "position"),
+    )
     return Observations(
         table=table,
         component=reading.component or (places[0] if len(places) == 1 else None),

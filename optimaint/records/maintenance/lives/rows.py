@@ -63,7 +63,9 @@ def _given_ages(log: Log, _: Events, sound: Floats, stop: Floats) -> tuple[Float
     if log.reading.total is None:
         refuse_window(log)
     if "installed" in log.values:
-        log.table.account.remark(f"A life is {log.heading('time')} less {log.heading('installed')}.")
+        log.table.account.remark(
+            f"A life is {log.heading('time')} less {log.heading('installed')}."
+        )
     zeros = np.zeros(len(stop))
     fitted = log.values.get("installed", zeros)
     return np.nan_to_num(log.values.get("entry", zeros)), sound - fitted, stop - fitted

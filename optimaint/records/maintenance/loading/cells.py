@@ -74,7 +74,9 @@ def days_of(table: DataTable, column: Column, latest_year: int | None) -> Floats
     whole_days = (np.nan_to_num(days, nan=_EPOCH) - _EPOCH) // 1
     dates = whole_days.astype(np.int64).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
-    is_late = (dates.astype("datetime64[Y]").astype(int) + 1970 > latest_year) & has_short_year(column)
+    is_late = (dates.astype("datetime64[Y]").astype(int) + 1970 > latest_year) & has_short_year(
+        column
+    )
     century = months.astype(dates.dtype) - (months - np.timedelta64(1200, "M")).astype(dates.dtype)
     return np.where(is_late, days - century.astype(int), days)
 
@@ -111,7 +113,9 @@ def labels_of(columns: Sequence[Column]) -> Labels:
         return by_entry(columns[0], str)
     names: dict[tuple[str, ...], str] = {}
     rows = zip(*(column.cells for column in columns), strict=True)
-    joined = (names.get(row) or names.setdefault(row, " / ".join(filter(None, row))) for row in rows)
+    joined = (
+        names.get(row) or names.setdefault(row, " / ".join(filter(None, row))) for row in rows
+    )
     return np.fromiter(joined, dtype=object)
 
 

@@ -10,6 +10,7 @@ from optimaint.records.maintenance.loading import cells
 from optimaint.records.maintenance.loading.stacking import shared_out
 from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Flags
+from optimaint.tables.table import Column
 from optimaint.tables.words import count, fold, option, some
 
 POOLED = "all"
@@ -34,7 +35,9 @@ def one_component(log: Log) -> Log:
     if own or len(names) == 1:
         return rows_of(log, (own or names)[0])
     if wanted is None or fold(wanted) != POOLED:
-        whole = "take the role from it" if log.is_given else f"set {option('component_column')} to none"
+        whole = (
+            "take the role from it" if log.is_given else f"set {option('component_column')} to none"
+        )
         raise log.table.fail(
             f"{log.heading('component')} holds several components: {some(names, 12)}. Choose one "
             f"with {option('component')}, or give '{POOLED}' to pool their lives. To take each "
@@ -75,11 +78,13 @@ def _pooled(log: Log) -> Log:
     ]
     by_item = {key: getattr(extent, key)[whole] for key in ("latest", "unit_latest", "known")}
     reading = replace(log.reading, component=None)
-    return replace(log, items=items, names=names, extent=replace(extent, **by_item), reading=reading)
+    return replace(
+        log, items=items, names=names, extent=replace(extent, **by_item), reading=reading
+    )
 
 
 def _rows_with(log: Log, role: str, key: object) -> Flags:
-    column = cells.Column(role, log.values[role].tolist())
+    column = Column(role, log.values[role].tolist())
     return cells.by_entry(column, lambda entry: spelling(entry) == key, bool)
 
 

@@ -22,15 +22,15 @@ _COUNTS = ("count", "failures", "at risk", "survivors", "withdrawn")
 _YEARS = (1500, 2500)
 
 
-class Source:
-    """A table, and the part of a reading that is about it."""
+class Rows:
+    """The part of a reading that is about one table, and the columns that it needs, in order."""
 
     def __init__(self, reading: Reading, sheet: Sheet, table: DataTable, *, is_given: bool) -> None:
         self.reading, self.sheet, self.is_given = reading, sheet, is_given
         self._places = {name: place for place, name in enumerate(sheet.needed())}
         columns = [
-            cells.tidied(table.column(name), sheet.empty, fill_down=name in sheet.fill_down)
-            for name in self._places
+            cells.tidied(column, sheet.empty, fill_down=name in sheet.fill_down)
+            for name, column in zip(self._places, table.columns, strict=True)
         ]
         self.table = replace(table, columns=columns, account=table.account.copy())
 
@@ -181,7 +181,9 @@ class Source:
                 found[column.name] = _numbers(table, column, faults, signed=True)
             elif "category" in as_list(roles):
                 column = table.columns[self._places[name]]
-                found[column.name] = np.where(cells.is_filled(column), cells.labels_of([column]), "")
+                found[column.name] = np.where(
+                    cells.is_filled(column), cells.labels_of([column]), ""
+                )
         return found
 
 
@@ -209,4 +211,6 @@ def _unread(column: Column, values: Floats) -> Flags:
 
 def _note(faults: Faults, column: Column, wrong: Flags, why: str) -> None:
     name = quote(column.name)
-    faults.note(wrong, f"{name} {why}", lambda row: f"{quote(column.cells[row])} under {name} {why}")
+    faults.note(
+        wrong, f"{name} {why}", lambda row: f"{quote(column.cells[row])} under {name} {why}"
+    )

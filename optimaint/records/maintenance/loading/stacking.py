@@ -12,22 +12,22 @@ from optimaint.base.errors import InputError
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import ENDS, among
 from optimaint.records.maintenance.loading import cells, costs
-from optimaint.records.maintenance.loading.sheets import Source
+from optimaint.records.maintenance.loading.sheets import Rows
 from optimaint.records.maintenance.log import Extent, Faults, Log
 from optimaint.records.maintenance.observations import Flags, Ints
 from optimaint.records.maintenance.reading import Reading
 from optimaint.records.maintenance.window import clock_of
-from optimaint.tables.table import DataTable, Floats
+from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import count, quote, some
 
 _Arrays = Mapping[str, NDArray[Any]]
 
 
 def load(reading: Reading, tables: Sequence[DataTable], *, is_given: bool) -> Log:
-    """`tables` are the reading's own and, if it has one, its second."""
+    """`tables` have the columns that the reading needs of its own table, and of its second."""
     _refuse_gaps(reading, tables[0])
     pairs = zip(reading.sheets(), tables, strict=True)
-    sources = [Source(reading, sheet, table, is_given=is_given) for sheet, table in pairs]
+    sources = [Rows(reading, sheet, table, is_given=is_given) for sheet, table in pairs]
     logs, hints, unwanted = [], [], set()
     for source in sources:
         there, kept = source.filters()
@@ -65,13 +65,19 @@ def _stacked(first: Log, second: Log) -> Log:
     account.remark(f"{sizes[1]:,} of the rows are from {other.path.name}.")
     account.remarks += [remark for remark in other.account.remarks if remark not in account.remarks]
     account.doubts += [f"{other.path.name}: {warning}" for warning in other.account.warnings()]
+    names = {_bare(name): name for name in first.covariates}
+    below = {names.get(_bare(name), name): values for name, values in second.covariates.items()}
     return replace(
         first,
         table=replace(table, lines=table.lines + other.lines, joined=(sizes[0], other.path)),
         values=_together(first.values, second.values, sizes),
-        covariates=_together(first.covariates, second.covariates, sizes),
+        covariates=_together(first.covariates, below, sizes),
         currencies=first.currencies + second.currencies,
     )
+
+
+def _bare(name: str) -> str:
+    return Column(name, []).key.replace(" ", "")
 
 
 def _together(above: _Arrays, below: _Arrays, sizes: Sequence[int]) -> dict[str, NDArray[Any]]:
@@ -89,7 +95,7 @@ def _named_rows(log: Log) -> Log:
     if "item" not in log.values or not log.reading.follows_items:
         return log
     codes, names = cells.numbered(log.values["item"])
-    return log.without(~cells.is_filled(cells.Column("", names))[codes], "no item")
+    return log.without(~cells.is_filled(Column("", names))[codes], "no item")
 
 
 def _with_register(log: Log, unwanted: set[tuple[object, ...]]) -> Log:
@@ -97,16 +103,23 @@ def _with_register(log: Log, unwanted: set[tuple[object, ...]]) -> Log:
     if not (listed := log.values["listed"]).any():
         return log
     units, names = cells.numbered(log.values["item"])
-    has_entry, has_rows = (np.bincount(units[rows], minlength=len(names)) for rows in (listed, ~listed))
+    has_entry, has_rows = (
+        np.bincount(units[rows], minlength=len(names)) for rows in (listed, ~listed)
+    )
     if (has_entry > 1).any():
         twice = int((has_entry > 1).argmax())
         row = np.flatnonzero(listed & (units == twice))[1]
         raise log.table.fail(f"the register lists {quote(names[twice])} twice.", row)
     entry = np.full(len(names), -1)
     entry[units[listed]] = np.flatnonzero(listed)
-    for arrays, keys in ((log.values, ("installed", "last seen")), (log.covariates, log.covariates)):
+    for arrays, keys in (
+        (log.values, ("installed", "last seen")),
+        (log.covariates, log.covariates),
+    ):
         for values in (arrays[key] for key in keys if key in arrays):
-            blank = (values == "" if values.dtype == object else np.isnan(values)) & (entry[units] >= 0)
+            blank = (values == "" if values.dtype == object else np.isnan(values)) & (
+                entry[units] >= 0
+            )
             values[blank] = values[entry[units[blank]]]
     is_unwanted = np.array([cells.key_of(name) in unwanted for name in names]) & (entry < 0)
     _doubt_strangers(log, names, (entry < 0) & ~is_unwanted, has_rows > 0)
@@ -134,7 +147,9 @@ def _without_faults(log: Log) -> Log:
     none, follows = np.full(len(times), np.nan), log.reading.follows_items
     born, entry, sound = (values.get(role, none) for role in ("installed", "entry", "last sound"))
     time = log.heading("time")
-    faults.note(values.get("end", none) < times, f"{log.heading('end')} is before the start of its outage")
+    faults.note(
+        values.get("end", none) < times, f"{log.heading('end')} is before the start of its outage"
+    )
     faults.note(sound > times, f"{log.heading('last sound')} is later than {time}")
     if follows:
         early = (times < born) & log.reading.is_calendar
@@ -148,7 +163,9 @@ def _without_faults(log: Log) -> Log:
         faults.note(np.fmax(born, entry) > times, "the life ends before its observation starts")
     else:
         faults.note(born > times, f"{log.heading('installed')} is more than {time}")
-        faults.note(entry > times - np.nan_to_num(born), "the life ends before its observation starts")
+        faults.note(
+            entry > times - np.nan_to_num(born), "the life ends before its observation starts"
+        )
     return faults.sound_rows()
 
 

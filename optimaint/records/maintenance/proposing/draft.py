@@ -1,61 +1,50 @@
-"""A maintenance record with its columns told apart, and its items, times and events read."""
+"""A record as the rules see it: its columns told apart, and its items, times and events."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from optimaint.records import roles
-from optimaint.records.maintenance import headings, steps, vocabulary
-from optimaint.records.maintenance.clocks import Clocks, moments
-from optimaint.records.maintenance.events import (
-    Events,
-    among,
+from optimaint.records.maintenance import steps
+from optimaint.records.maintenance.events import FAILURES, MEANINGS, Event, Events, among
+from optimaint.records.maintenance.loading.cells import by_entry
+from optimaint.records.maintenance.observations import Flags, Ints, Options
+from optimaint.records.maintenance.proposing.columns import headings, vocabulary
+from optimaint.records.maintenance.proposing.columns.clocks import Clocks, moments
+from optimaint.records.maintenance.proposing.columns.events import (
     find_events,
     is_binary,
     names_inspections,
     read_meanings,
     rows_with,
 )
-from optimaint.records.maintenance.headings import is_date
-from optimaint.records.maintenance.items import (
+from optimaint.records.maintenance.proposing.columns.headings import is_date
+from optimaint.records.maintenance.proposing.columns.items import (
     find_component,
     find_items,
     find_unnamed_items,
     numbered,
 )
-from optimaint.records.maintenance.observations import Flags, Ints, Options
-from optimaint.records.maintenance.parts import Parts
-from optimaint.records.maintenance.stamps import (
+from optimaint.records.maintenance.proposing.columns.parts import Origin, Parts, origins
+from optimaint.records.maintenance.proposing.columns.stamps import (
     join_date_parts,
     join_times_of_day,
+    spell_clock_lives,
     spell_day_numbers,
 )
-from optimaint.records.maintenance.vocabulary import ENDS, FAILURES, Event
 from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import any_word, fold, quote
 
 
-@dataclass(frozen=True)
-class Extent:
-    """What the whole record says, of which the rows of one component tell only a part.
-
-    `first` and `last` are its least and greatest time, and `latest` the greatest of each item.
-    `goes_on` says that some item has two ends, so that an end is not the last of it.
-    """
-
-    first: float
-    last: float
-    latest: Floats
-    goes_on: bool
-
-
 @dataclass
-class Log:
+class Draft:
     """The arrays have an entry for each row, with NaN or None where the row has none.
 
     `items` counts into `names`. `dates` order the rows where `times` are ages, and `ends` are
-    when outages were over.
+    when outages were over. `stages` has each entry of a column of status, and `filled` the
+    columns in which an empty cell repeats the one above.
     """
 
     table: DataTable
@@ -64,18 +53,19 @@ class Log:
     time: Column
     names: list[str]
     meanings: dict[str, Event]
-    extent: Extent
     items: Ints
     times: Floats
     events: Events
     dates: Floats | None
     ends: Floats | None
+    stages: dict[str, str] = field(default_factory=dict)
+    filled: list[Origin] = field(default_factory=list)
 
     @property
     def event(self) -> Column | None:
         return self.parts["event"]
 
-    def take(self, wanted: Flags) -> "Log":
+    def take(self, wanted: Flags) -> "Draft":
         """Some of the rows, with an account of their own."""
         rows = np.flatnonzero(wanted)
         table = self.table.take(rows)
@@ -98,13 +88,14 @@ class Log:
         return rows_with(self.event, [e for e in self.meanings if pattern.search(fold(e))])
 
 
-def read_log(parts: Parts, options: Options) -> Log:
-    """Find the columns that the options leave open, and read them."""
+def draw_up(parts: Parts, options: Options, said: Mapping[str, str]) -> Draft:
+    """Find the columns that the options leave open. `said` has the user's word for some entries."""
     table, size = parts.table, len(parts.table.lines)
     if units := [column for column in parts.free() if roles.holds_time_units(column)]:
         parts.assign("time_unit", units, "unit-words")
     join_date_parts(parts)
     join_times_of_day(parts)
+    spell_clock_lives(parts)
     if options.time_unit is None:
         spell_day_numbers(parts)
     find_events(parts, options)
@@ -115,13 +106,15 @@ def read_log(parts: Parts, options: Options) -> Log:
     time = clocks.find(items)
     _refuse_marks(parts, time)
     meanings = read_meanings(table, parts["event"], options)
+    meanings |= {entry: MEANINGS[said[entry]][0] for entry in meanings.keys() & said.keys()}
     events = np.full(size, None, dtype=object)
     if column := parts["event"]:
         entries, codes = column.codes()
         events = np.array([meanings.get(entry) for entry in entries], dtype=object)[codes]
     times = clocks.read(time).copy()
-    if not is_date(time):
-        table.refuse(time, times < 0, "is negative")
+    if np.isnan(times).all() and not time.distinct():
+        raise table.fail(f"{quote(time.name)} is empty.")
+    table.refuse(time, np.full(size, np.isnan(times).all()), "is no number or date")
     if parts["item"] is None and parts["entry"] is None and parts["last_sound"] is None:
         find_unnamed_items(parts, times, events, log=is_date(time) and parts["installed"] is None)
         items, names = numbered(_item_columns(parts), size)
@@ -129,24 +122,23 @@ def read_log(parts: Parts, options: Options) -> Log:
     ends = None if end is None else clocks.read(end)
     if ends is not None and not parts.is_open("same_day"):
         ends = ends + (ends < times)  # the outage ran past midnight
-    log = Log(
+    draft = Draft(
         table=table,
         parts=parts,
         options=options,
         time=time,
         names=names,
         meanings=meanings,
-        extent=Extent(np.nan, np.nan, np.empty(0), False),
         items=items,
         times=times,
         events=events,
         dates=None if date is None else table.days(date),
         ends=ends,
     )
-    log = _without_idle_rows(log)
-    _settle_repairs(log)
-    _settle_inspections(log)
-    return replace(log, extent=_extent(log))
+    draft = _without_idle_rows(draft)
+    _settle_repairs(draft)
+    _settle_inspections(draft)
+    return draft
 
 
 def _item_columns(parts: Parts) -> list[Column]:
@@ -164,105 +156,98 @@ def _refuse_marks(parts: Parts, time: Column) -> None:
         )
 
 
-def not_yet_done(log: Log) -> Flags:
-    """The orders that are still open, if the log says."""
-    if not (status := log.parts["progress"]):
-        return np.zeros(len(log.times), dtype=bool)
-    waiting = [e for e in status.distinct() if vocabulary.NOT_YET_DONE.search(fold(e))]
-    return rows_with(status, waiting)
+def _status_of(entry: str) -> str:
+    """How far an order has come, in the words of a reading."""
+    if vocabulary.NEVER_DONE.search(fold(entry)):
+        return "cancelled"
+    return "open" if vocabulary.NOT_YET_DONE.search(fold(entry)) else "done"
 
 
-def _without_idle_rows(log: Log) -> Log:
-    """Leave out orders that were never carried out, and those of no item."""
-    idle: dict[str, Flags] = {}
-    if status := log.parts["progress"]:
-        words = {entry: fold(entry) for entry in status.distinct()}
-        void = [entry for entry, word in words.items() if vocabulary.NEVER_DONE.search(word)]
-        idle["a cancelled order"] = rows_with(status, void)
-        planned = among(log.events, Event.SUSPENSION, Event.SEEN)
-        idle["planned work that is not done yet"] = not_yet_done(log) & planned
-    if (item := log.parts["item"]) and not (named := rows_with(item, item.distinct())).all():
-        merged = named[0] and named.sum() == len(item.distinct()) <= 0.7 * len(named)
-        if merged or not is_date(log.time):
-            log.table.account.remark(f"An empty {quote(item.name)} repeats the one above.")
-        elif log.parts["installed"] is None:
-            idle["no item"] = ~named
-    kept = np.ones(len(log.times), dtype=bool)
-    for reason, rows in idle.items():
-        log.table.skip_rows(np.flatnonzero(rows & kept), reason)
-        kept &= ~rows
-    if not kept.any():
-        raise log.table.fail("every order in it is cancelled or not done yet.")
-    return log if kept.all() else log.take(kept)
+def _lacks_items(draft: Draft) -> bool:
+    """Whether an empty cell names no item. Otherwise it repeats the one above."""
+    item = draft.parts["item"]
+    if item is None or (named := rows_with(item, item.distinct())).all():
+        return False
+    merged = named[0] and named.sum() == len(item.distinct()) <= 0.7 * len(named)
+    return not merged and is_date(draft.time) and draft.parts["installed"] is None
 
 
-def _settle_repairs(log: Log) -> None:
+def _without_idle_rows(draft: Draft) -> Draft:
+    """Orders that were never carried out, and those of no item, are no evidence."""
+    idle, parts = np.zeros(len(draft.times), dtype=bool), draft.parts
+    if status := parts["progress"]:
+        stages = by_entry(status, _status_of)
+        draft.stages.update({entry: _status_of(entry) for entry in dict.fromkeys(status.cells)})
+        planned = among(draft.events, Event.SUSPENSION, Event.SEEN)
+        idle = (stages == "cancelled") | ((stages == "open") & planned)
+    gapped = [column for column in _item_columns(parts) if "" in column.cells]
+    if (item := parts["item"]) and _lacks_items(draft):
+        idle |= ~rows_with(item, item.distinct())
+        gapped = [column for column in gapped if column is not item]
+    elif item in gapped:
+        draft.table.account.remark(f"An empty {quote(gapped[0].name)} repeats the one above.")
+    draft.filled.extend(origins(*(c for c in gapped if parts.is_open("merged") or c is not item)))
+    if idle.all():
+        raise draft.table.fail("every order in it is cancelled or not done yet.")
+    return draft.take(~idle) if idle.any() else draft
+
+
+def _settle_repairs(draft: Draft) -> None:
     """Where each failure has a row of its own, the repair that follows it is no second failure."""
-    repaired = log.said(vocabulary.REPAIRED) & among(log.events, Event.FAILURE)
-    if not repaired.any() or log.options.failure or not is_date(log.time):
+    repaired = draft.said(vocabulary.REPAIRED) & among(draft.events, Event.FAILURE)
+    if not repaired.any() or draft.options.failure or not is_date(draft.time):
         return
-    failed = among(log.events, *FAILURES) & ~repaired
+    failed = among(draft.events, *FAILURES) & ~repaired
     rows = np.flatnonzero(repaired | failed)
-    rows = rows[np.lexsort((repaired[rows], log.times[rows], log.items[rows]))]
-    before, after = steps.pairs(log.items, rows)
+    rows = rows[np.lexsort((repaired[rows], draft.times[rows], draft.items[rows]))]
+    before, after = steps.pairs(draft.items, rows)
     if (failed[before] & repaired[after]).sum() >= 0.9 * repaired.sum():
-        log.events[repaired] = Event.NEW
-        for entry in log.meanings:
+        draft.events[repaired] = Event.NEW
+        for entry in draft.meanings:
             if vocabulary.REPAIRED.search(fold(entry)):
-                log.meanings[entry] = Event.NEW
+                draft.meanings[entry] = Event.NEW
 
 
-def _settle_inspections(log: Log) -> None:
+def _settle_inspections(draft: Draft) -> None:
     """Where every row is an inspection, a failure happened at some time before its row."""
-    event, layout = log.event, log.options.layout
+    event, layout = draft.event, draft.options.layout
     if event is None or layout not in (None, "inspections"):
         return
-    headed = any(roles.mentions(column, headings.INSPECTION) for column in (log.time, event))
-    passed = any(fold(entry) in ("pass", "passed") for entry in log.meanings)
-    other_outcomes = Event.SUSPENSION in log.meanings.values() and not is_binary(event)
-    either = roles.mentions(log.time, headings.FAILURE) or roles.mentions(log.time, _LAST)
+    headed = any(roles.mentions(column, headings.INSPECTION) for column in (draft.time, event))
+    passed = any(fold(entry) in ("pass", "passed") for entry in draft.meanings)
+    other_outcomes = Event.SUSPENSION in draft.meanings.values() and not is_binary(event)
+    either = roles.mentions(draft.time, headings.FAILURE) or roles.mentions(draft.time, _LAST)
     told = (headed and not either) or passed
     if layout or (told and not names_inspections(event) and not other_outcomes):
-        log.events[among(log.events, Event.FAILURE)] = Event.FOUND
-        for entry, meaning in log.meanings.items():
-            log.meanings[entry] = Event.FOUND if meaning is Event.FAILURE else meaning
+        draft.events[among(draft.events, Event.FAILURE)] = Event.FOUND
+        for entry, meaning in draft.meanings.items():
+            draft.meanings[entry] = Event.FOUND if meaning is Event.FAILURE else meaning
 
 
 _LAST = any_word("last since")
 
 
-def _extent(log: Log) -> Extent:
-    times = log.times if log.ends is None else np.fmax(log.times, log.ends)
-    if np.isnan(log.times).all():
-        raise log.table.fail(f"{quote(log.time.name)} is empty.")
-    ended = among(log.events, *ENDS) | (log.event is None)
-    return Extent(
-        first=float(np.nanmin(log.times)),
-        last=float(np.nanmax(times)),
-        latest=steps.highest(log.items, times, len(log.names)),
-        goes_on=bool(np.bincount(log.items[ended], minlength=1).max() > 1),
-    )
-
-
-def is_calendar(log: Log) -> bool:
+def is_calendar(draft: Draft) -> bool:
     """Whether the times are dates or calendar years, and so not ages."""
-    if is_date(log.time):
+    if is_date(draft.time):
         return True
-    years = not ((log.times < 1850) | (log.times > 2150)).any()
-    return years and roles.mentions(log.time, any_word("years? yr jahr annee ano"))
+    built = draft.parts["installed"]
+    paired = built is not None and headings.holds_years(built)
+    named = roles.mentions(draft.time, any_word("years? yr jahr annee ano"))
+    return (named or paired) and headings.holds_years(draft.time)
 
 
-def clock_of(log: Log, time_unit: str | None) -> roles.Clock:
+def clock_of(draft: Draft, time_unit: str | None) -> roles.Clock:
     """The unit of the log's times."""
-    if is_date(log.time) and not log.time.is_dated():
+    if is_date(draft.time) and not draft.time.is_dated():
         return roles.DAYS
-    return roles.find_clock(log.table, log.time, time_unit)
+    return roles.find_clock(draft.table, draft.time, time_unit)
 
 
-def times_of(log: Log, column: Column) -> Floats:
-    """Another column of times, on the same scale as the log's own."""
-    if is_date(column) != is_date(log.time):
-        raise log.table.fail(
-            f"of {quote(column.name)} and {quote(log.time.name)}, only one holds dates."
+def times_of(draft: Draft, column: Column) -> Floats:
+    """Another column of times, on the same scale as the record's own."""
+    if is_date(column) != is_date(draft.time):
+        raise draft.table.fail(
+            f"of {quote(column.name)} and {quote(draft.time.name)}, only one holds dates."
         )
-    return moments(log.table, column)
+    return moments(draft.table, column)

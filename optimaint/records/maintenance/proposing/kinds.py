@@ -4,27 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optimaint.records.maintenance import headings, steps, vocabulary
-from optimaint.records.maintenance.columns import Log
-from optimaint.records.maintenance.covariates import readings_in
-from optimaint.records.maintenance.events import is_binary, names_inspections
-from optimaint.records.maintenance.evidence import Evidence
-from optimaint.records.maintenance.vocabulary import FAILURES, Event
+from optimaint.records.maintenance import steps
+from optimaint.records.maintenance.events import FAILURES, Event
+from optimaint.records.maintenance.proposing.columns import headings, vocabulary
+from optimaint.records.maintenance.proposing.columns.covariates import is_code, readings_in
+from optimaint.records.maintenance.proposing.columns.events import is_binary, names_inspections
+from optimaint.records.maintenance.proposing.draft import Draft
+from optimaint.records.maintenance.proposing.evidence import Evidence
 from optimaint.records.roles import called, mentions
 from optimaint.tables.words import any_word, fold, option, quote, some
 
-KINDS = {
-    "lives": "a table of lives",
-    "histories": "inspection histories",
-    "events": "a dated log of events",
-    "totals": "events on a running total",
-    "outages": "outages with a start and an end",
-    "readings": "readings up to failure",
-    "inspections": "inspections that find failures",
-}
-
 
 def _start_and_end(record: Evidence) -> str | None:
+    if record.parts["end"] and record.draft.event is None:
+        _refuse_planned_work(record)
     return "outages" if record.parts["end"] else None
 
 
@@ -34,28 +27,30 @@ def _bounds(record: Evidence) -> str | None:
 
 def _own_start(record: Evidence) -> str | None:
     """Each row says when its life, or the watch on it, began."""
-    log, entry, installed = record.log, record.parts["entry"], record.parts["installed"]
+    draft, entry, installed = record.draft, record.parts["entry"], record.parts["installed"]
     if entry is not None:
         return _spans(record)
-    if not record.calendar or installed is None or names_inspections(log.event):
+    if not record.calendar or installed is None or names_inspections(draft.event):
         return None
     lives = len(set(zip(record.series.tolist(), installed.cells, strict=True)))
     renewed = lives > len(np.unique(record.series))
-    own = lives == len(log.times) or (renewed and lives >= 0.8 * len(log.times))
+    own = lives == len(draft.times) or (renewed and lives >= 0.8 * len(draft.times))
     return "lives" if own or not record.named else None
 
 
 def _spans(record: Evidence) -> str:
     """Rows with a start and a stop are lives, unless they run on through an item's failures."""
-    log, entry = record.log, record.parts["entry"]
+    draft, entry = record.draft, record.parts["entry"]
     before, after = record.pairs
     if entry is None or not len(before):
         return "lives"
-    joined = np.array(entry.cells, dtype=object)[after] == np.array(log.time.cells, object)[before]
+    joined = (
+        np.array(entry.cells, dtype=object)[after] == np.array(draft.time.cells, object)[before]
+    )
     if not record.calendar and record.named and (joined & record.failed[before]).sum() > 1:
         if record.repairs:
             return "totals"
-        doubt = f"{quote(log.time.name)} runs on after an item's failures."
+        doubt = f"{quote(draft.time.name)} runs on after an item's failures."
         raise record.ask(doubt, "totals", "lives")
     down = record.failed[after] & record.seen[before]
     if record.calendar and joined.mean() > 0.9 and down.sum() >= 0.4 * len(after) > 2:
@@ -68,20 +63,26 @@ def _counted(record: Evidence) -> str | None:
     """A row that stands for several items follows none of them."""
     named = [c for c in record.parts.free() if called(c, headings.COUNT) and not is_binary(c)]
     counted = record.parts["count"] or any(map(headings.holds_counts, named))
-    if record.calendar or record.log.dates is not None or record.repairs:
+    if record.calendar or record.draft.dates is not None or record.repairs:
         return None
+    # Groups of a test have their survivors in one row. A followed item closes with just itself.
+    closing = record.draft.table.numbers(named[0], strict=False)[record.seen] if named else []
+    alone = len(closing) > 0 and np.max(closing) <= 1
+    if alone and counted and record.named and record.chance < steps.BEYOND_CHANCE:
+        doubt = f"{quote(record.draft.time.name)} rises through each item's counted rows."
+        raise record.ask(doubt, "totals", "lives")
     return "lives" if counted else None
 
 
 def _no_events(record: Evidence) -> str | None:
     """Without a column of events, rows may be failures or only readings."""
-    log = record.log
-    if log.event is not None or not (record.named or record.calendar) or not len(record.moves):
+    draft = record.draft
+    if draft.event is not None or not (record.named or record.calendar) or not len(record.moves):
         return None
-    name = quote(log.time.name)
+    name = quote(draft.time.name)
     jobs = (headings.FAILURE, headings.WORK_TIME, headings.CAUSE, headings.COST)
-    failures = any(mentions(column, words) for column in log.table.columns for words in jobs)
-    readings = [column.name for column in readings_in(log)]
+    failures = any(mentions(column, words) for column in draft.table.columns for words in jobs)
+    readings = [column.name for column in readings_in(draft)]
     if record.calendar:
         _refuse_planned_work(record)
         remarks = [c for c in record.parts.free() if mentions(c, headings.REMARKS)]
@@ -92,7 +93,7 @@ def _no_events(record: Evidence) -> str | None:
             raise record.ask(doubt, "readings", "events")
         return "events"
     mostly = len(record.moves) >= 12 and record.rises() > 0.8
-    if mentions(log.time, headings.WHOLE_LIFE) and not steps.is_regular(record.moves):
+    if mentions(draft.time, headings.WHOLE_LIFE) and not steps.is_regular(record.moves):
         return "lives"
     if steps.is_regular(record.moves) or (readings and (mostly or record.chance < 0.05)):
         doubt = f"{name} rises through each item's rows, and no column says what happened."
@@ -102,8 +103,8 @@ def _no_events(record: Evidence) -> str | None:
 
 def _refuse_planned_work(record: Evidence) -> None:
     """Rows are not all failures if their own words speak of planned work."""
-    log = record.log
-    if not record.parts.is_open("event") or mentions(log.time, headings.FAILURE):
+    draft = record.draft
+    if not record.parts.is_open("event") or mentions(draft.time, headings.FAILURE):
         return
     planned = (vocabulary.PLANNED, vocabulary.ROUTINE, any_word(r"^insp\w* inspection$"))
     for column in record.parts.free():
@@ -111,23 +112,30 @@ def _refuse_planned_work(record: Evidence) -> None:
         found = [cell for cell in cells if any(words.search(fold(cell)) for words in planned)]
         found = [cell for cell in found if vocabulary.meaning(cell) not in FAILURES]
         if len(found) >= max(2, 0.1 * len(cells)):
-            raise log.table.fail(
+            raise draft.table.ask(
                 f"no column says which rows are failures, and {quote(column.name)} speaks of "
-                f"planned work ({some(dict.fromkeys(found), 2)}). Name the column with "
-                f"{option('event')} and its failures with {option('failure')}, where * stands for "
-                "any text. If every row is a failure, set the former to none."
+                f"planned work ({some(dict.fromkeys(found), 2)}).",
+                f"Name the column with {option('event')} and its failures with "
+                f"{option('failure')}, where * stands for any text. If every row is a failure, set "
+                "the former to none.",
+                {
+                    f"{quote(column.name)} tells failures from other rows": {
+                        "event": record.parts.key(column)
+                    },
+                    "Every row is a failure": {"event": "none"},
+                },
             )
 
 
 def _visits_with_readings(record: Evidence) -> str | None:
     """Items that are read, or marked sound, again and again."""
-    log = record.log
+    draft = record.draft
     if not record.calendar:
         return _named_inspections(record)
-    marked = log.event is not None and is_binary(log.event) and steps.is_regular(record.moves)
-    if record.seen.sum() < max(1.5 * (record.series.max() + 1), 0.3 * len(log.times)):
+    marked = draft.event is not None and is_binary(draft.event) and steps.is_regular(record.moves)
+    if record.seen.sum() < max(1.5 * (record.series.max() + 1), 0.3 * len(draft.times)):
         return None
-    readings = readings_in(log)
+    readings = [column for column in readings_in(draft) if not is_code(column)]
     jobs = (headings.COST, headings.WORK_TIME)
     if any(mentions(column, words) for column in record.parts.free() for words in jobs):
         # A number that work orders of every type have is about the job.
@@ -137,13 +145,13 @@ def _visits_with_readings(record: Evidence) -> str | None:
 
 def _named_inspections(record: Evidence) -> str | None:
     """A row that is called an inspection is a visit, unless it is all that is known of its item."""
-    log = record.log
-    if not names_inspections(log.event) or not len(record.moves):
+    draft = record.draft
+    if not names_inspections(draft.event) or not len(record.moves):
         return None
     if record.named or record.has(Event.NEW) or record.seen.mean() > 0.6:
         return "histories"
     if record.chance < 0.05:
-        doubt = f"{quote(log.time.name)} rises from row to row, and no column names an item."
+        doubt = f"{quote(draft.time.name)} rises from row to row, and no column names an item."
         raise record.ask(doubt, "histories", "lives")
     return None
 
@@ -154,9 +162,9 @@ def _dated_entries(record: Evidence) -> str | None:
 
 def _heading(record: Evidence) -> str | None:
     """The heading says that the time is a meter's, and the times bear that out."""
-    if not mentions(record.log.time, headings.METER) or _is_followed(record):
+    if not mentions(record.draft.time, headings.METER) or _is_followed(record):
         return None
-    single = not record.named and not mentions(record.log.time, headings.TOTAL)
+    single = not record.named and not mentions(record.draft.time, headings.TOTAL)
     if single or not len(record.moves) or record.has(Event.NEW):
         return None
     if not record.named and record.seen.sum() > 1:
@@ -166,18 +174,18 @@ def _heading(record: Evidence) -> str | None:
 
 def _is_followed(record: Evidence) -> bool:
     """Whether some item has several uneventful rows, as one that is visited has."""
-    return record.log.event is not None and np.bincount(record.series, record.seen).max() > 1
+    return record.draft.event is not None and np.bincount(record.series, record.seen).max() > 1
 
 
 def _has_closing_rows(record: Evidence) -> bool:
     """Whether the items with several rows have one that says 'still running', at their top."""
-    log, series = record.log, record.series
-    running = (record.seen | log.said(vocabulary.CLOSING)) & record.timed & ~record.failed
+    draft, series = record.draft, record.series
+    running = (record.seen | draft.said(vocabulary.CLOSING)) & record.timed & ~record.failed
     several = np.bincount(series) > 1
     closed = np.bincount(series, running)[several] > 0
-    if log.event is None or not several.any() or closed.mean() < 0.75:
+    if draft.event is None or not several.any() or closed.mean() < 0.75:
         return False
-    return steps.closing_rows(series, log.times, running)
+    return steps.closing_rows(series, draft.times, running)
 
 
 def _one_row_each(record: Evidence) -> str | None:
@@ -185,29 +193,29 @@ def _one_row_each(record: Evidence) -> str | None:
     if record.named:
         return None if len(record.moves) else "lives"
     visited = record.seen.mean() > 0.6 and record.rises() > 0.9 and steps.is_regular(record.moves)
-    if record.has(Event.NEW) or (visited and record.log.event is not None):
+    if record.has(Event.NEW) or (visited and record.draft.event is not None):
         return None
     if record.dated and record.chance < steps.BEYOND_CHANCE:
         return None
-    log = record.log
-    if mentions(log.time, headings.WHOLE_LIFE):
+    draft = record.draft
+    if mentions(draft.time, headings.WHOLE_LIFE):
         return "lives"
     if record.repairs and record.chance < 0.05:
         return "totals"
     # Tables of lives are often sorted, but it is a log that gives the length of each repair.
     repaired = any(mentions(column, headings.WORK_TIME) for column in record.parts.free())
     if repaired and len(record.moves) >= 8 and np.mean(record.moves >= 0) > 0.85:
-        doubt = f"{quote(log.time.name)} rises from row to row, and no column names an item."
+        doubt = f"{quote(draft.time.name)} rises from row to row, and no column names an item."
         raise record.ask(f"{doubt} If one does, give it with {option('item')}.", "totals", "lives")
     return "lives"
 
 
 def _rising_totals(record: Evidence) -> str | None:
     """Times that add up through an item's events, where separate lives would rise and fall."""
-    log, series = record.log, record.series
+    draft, series = record.draft, record.series
     if record.has(Event.NEW) or _is_followed(record):
         return None
-    if mentions(log.time, headings.WHOLE_LIFE):
+    if mentions(draft.time, headings.WHOLE_LIFE):
         return "lives"
     chance = record.chance
     if closed := _has_closing_rows(record):
@@ -217,27 +225,27 @@ def _rising_totals(record: Evidence) -> str | None:
     if record.repairs or (record.dated and record.chance < steps.BEYOND_CHANCE):
         return "totals"
     # Items that were watched equally long have like totals: their last times, or their sums.
-    tops, sums = steps.highest(series, log.times), np.bincount(series, np.nan_to_num(log.times))
+    tops, sums = steps.highest(series, draft.times), np.bincount(series, np.nan_to_num(draft.times))
     alike = np.nanstd(tops) / np.nanmean(tops) <= sums.std() / sums.mean()
     if closed and chance < steps.BEYOND_CHANCE and alike:
         return "totals"
-    doubt = f"{quote(log.time.name)} rises through each item's rows."
+    doubt = f"{quote(draft.time.name)} rises through each item's rows."
     raise record.ask(doubt, "totals", "lives")
 
 
 def _visits(record: Evidence) -> str | None:
     """Uneventful rows that lead up to each item's end."""
-    log, series = record.log, record.series
+    draft, series = record.draft, record.series
     size = series.max() + 1
     if record.has(Event.NEW) and (not record.named or 1.2 * size <= len(series)):
         return "histories"
     if not record.named:
         return "histories"
-    if log.event is None or 1.2 * size > len(series) or not record.seen.any():
+    if draft.event is None or 1.2 * size > len(series) or not record.seen.any():
         return None
     if not _is_followed(record) and (record.moves < 0).any():
         return None
-    last = log.times >= steps.highest(series, log.times)[series]
+    last = draft.times >= steps.highest(series, draft.times)[series]
     ended_last = last[record.failed].all()
     if record.seen.sum() >= size and (ended_last or record.has(Event.SEEN, Event.SUSPENSION)):
         return "histories" if ended_last or _is_followed(record) else None
@@ -261,19 +269,19 @@ RULES: dict[str, Callable[[Evidence], str | None]] = {
 }
 
 
-def find_kind(log: Log, *, repairs: bool) -> tuple[str, str]:
+def find_kind(draft: Draft, *, repairs: bool) -> tuple[str, str]:
     """The layout, and the name of the rule that found it."""
-    record, layout = Evidence(log, repairs=repairs), log.options.layout
+    record, layout = Evidence(draft, repairs=repairs), draft.options.layout
     if layout == "inspections":  # the word says how failures are timed, not how rows are laid out
         single = _bounds(record) or _own_start(record) or not record.named or not len(record.moves)
         return layout if single else "histories", "given"
     if layout == "events" and not record.calendar:
         layout = "totals"
-    unvisited = log.event is not None and not record.seen.any()
+    unvisited = draft.event is not None and not record.seen.any()
     if record.calendar and (layout == "totals" or (layout == "histories" and unvisited)):
         layout = "events"
-    if layout == "outages" and log.ends is None:
-        raise log.table.fail(
+    if layout == "outages" and draft.ends is None:
+        raise draft.table.fail(
             f"outages need a start and an end. Name them with {option('time')} and {option('end')}."
         )
     if layout is not None:

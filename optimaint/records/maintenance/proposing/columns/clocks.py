@@ -1,24 +1,37 @@
 """The columns of times: when a row happened, and when its item, life or outage began or ended."""
 
 from functools import cache
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from optimaint.records import roles
-from optimaint.records.maintenance import headings, steps
-from optimaint.records.maintenance.events import is_binary
-from optimaint.records.maintenance.headings import is_date
-from optimaint.records.maintenance.lengths import Lengths
+from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.observations import Ints
-from optimaint.records.maintenance.parts import Parts
+from optimaint.records.maintenance.proposing.columns import headings
+from optimaint.records.maintenance.proposing.columns.events import is_binary
+from optimaint.records.maintenance.proposing.columns.headings import is_date
+from optimaint.records.maintenance.proposing.columns.lengths import Lengths
+from optimaint.records.maintenance.proposing.columns.parts import Parts
 from optimaint.records.roles import called, mentions
 from optimaint.tables.table import DATE, Column, DataTable, Floats
-from optimaint.tables.words import any_word
+from optimaint.tables.words import any_word, option, quote, some
 
 _ENDED = any_word(r"end\w* fail\w* remov\w* last stop exit event retire\w* to")
 _PLAIN_DATE = any_word(
     r"(?:(?:event|work|job|maint\w*|service)_)?(?:date|time|day|date_?time|time_?stamp)"
 )
+
+
+class _Headed(NamedTuple):
+    """The columns of dates, by what their headings say of them."""
+
+    begins: list[Column]
+    stopped: list[Column]
+    ends: list[Column]
+    closed: list[Column]
+    failed: list[Column]
 
 
 class Clocks:
@@ -40,16 +53,17 @@ class Clocks:
         origins = [c for c in origins if not mentions(c, headings.AGE) and not _is_life(c)]
         origins = [c for c in origins if not mentions(c, any_word(r"back return\w*"))]
         parts.choose("installed", "", {"named-installed": origins[:1], "year-of-start": years[:1]})
+        self._find_years(numeric)
         given = parts["time"]
         if given is None or is_date(given):
-            self._find_dates(items)
+            self._find_dates()
         elif date := self._best_date([c for c in dated if c in parts.free()], ask=False):
             parts.assign("date", [date], "orders-the-rows")
         if given is None and parts["end"] is None:
             self._find_number([c for c in numeric if c in parts.free()], items)
         time = parts["time"]
         if time is None:
-            raise roles.lacking(self.table, "time", "the age or the date")
+            raise roles.lacking(self.table, "time", "the age or the date", dated + numeric)
         if not is_date(time):
             starts = [c for c in numeric if c in parts.free() and headings.is_start(c)]
             sound = [c for c in numeric if c in parts.free() and called(c, headings.LAST_SOUND)]
@@ -59,7 +73,20 @@ class Clocks:
         self._settle_span(items)
         return parts["time"] or time
 
-    def _find_dates(self, items: Ints) -> None:
+    def _find_years(self, numeric: list[Column]) -> None:
+        """Beside a year of building, one with gaps ends lives, and a full one fills the gaps."""
+        parts, built = self.parts, self.parts["installed"]
+        if built is None or is_date(built) or not headings.holds_years(built):
+            return
+        years = [c for c in numeric if c in parts.free() and headings.holds_years(c)]
+        gapped = [column for column in years if "" in column.cells]
+        if len(gapped) == 1 and len(years) == 2:
+            parts.choose("time", "the year", {"year-with-gaps": gapped})
+        if (time := parts["time"]) and headings.holds_years(time) and "" in time.cells:
+            full = [column for column in years if column not in gapped]
+            parts.choose("last_seen", "", {"fills-the-gaps": full if len(full) == 1 else []})
+
+    def _find_dates(self) -> None:
         parts = self.parts
         dated = [column for column in parts.free() if is_date(column)]
         sound = [column for column in dated if called(column, headings.LAST_SOUND)]
@@ -84,8 +111,13 @@ class Clocks:
             parts.choose("time", "the date", {"named-end": (ends or last) if spanned else []})
             if date := parts["time"] or self._best_date(others or begins or ends or closed):
                 parts.assign("time", [date], parts.rules.get("time", "only-date"))
-        if (time := parts["time"]) is None:
-            return
+        if time := parts["time"]:
+            self._find_span(time, dated, _Headed(begins, stopped, ends, closed, failed))
+            self._find_last_seen(time, dated)
+
+    def _find_span(self, time: Column, dated: list[Column], headed: _Headed) -> None:
+        """The start of a life before the time, or the end of an outage after it."""
+        parts, (begins, stopped, ends, closed, failed) = self.parts, headed
         earlier = [c for c in begins + ends if c is not time and self._precedes(c, time)]
         later = [c for c in ends + begins if c is not time and c not in earlier]
         if parts["end"] is None:
@@ -101,7 +133,9 @@ class Clocks:
             parts.choose("end", "the end of the outage", {"named-restart": later})
             if closed := [column for column in closed if column in parts.free()]:
                 parts.assign("closed", closed[:1], "named-closed")
-        missing = np.isnan(self.read(time))
+
+    def _find_last_seen(self, time: Column, dated: list[Column]) -> None:
+        parts, missing = self.parts, np.isnan(self.read(time))
         if parts["installed"] and missing.any():
             others = [c for c in dated if c in parts.free() and mentions(c, headings.LAST_SEEN)]
             filling = [c for c in others if np.isfinite(self.read(c)[missing]).any()]
@@ -122,9 +156,26 @@ class Clocks:
             [column for column in dated if mentions(column, headings.REPORTED)],
             dated,
         )
-        if ask:
-            return roles.pick(self.table, "time", "the date", *tiers)
-        return next((tier[0] for tier in tiers if tier), None)
+        tier = next(filter(None, tiers), [])
+        if ask and len(tier) > 1:
+            raise self.table.ask(
+                f"several columns may be the date: {some(column.name for column in tier)}.",
+                f"Choose one with {option('time')}.",
+                self._ways_to_use(tier),
+            )
+        return tier[0] if tier else None
+
+    def _ways_to_use(self, dated: list[Column]) -> dict[str, dict[str, str]]:
+        """Each date as that of an event; and two that keep their order, as a start and an end."""
+        key = self.parts.key
+        ways = {f"Each row happened at {quote(c.name)}": {"time": key(c)} for c in dated}
+        for start, end in permutations(dated[:3], 2):
+            spans = self.read(end) - self.read(start)
+            if (spans > 0).sum() > 19 * (spans < 0).sum():
+                span = f"from {quote(start.name)} to {quote(end.name)}"
+                ways[f"The item stood {span}"] = {"time": key(start), "end": key(end)}
+                ways[f"A life ran {span}"] = {"installed": key(start), "time": key(end)}
+        return ways
 
     def _find_number(self, numeric: list[Column], items: Ints) -> None:
         """An age or a meter is a better clock than the date. The length of a repair is none."""
@@ -208,7 +259,5 @@ def _actual(columns: list[Column]) -> list[Column]:
 
 
 def moments(table: DataTable, column: Column) -> Floats:
-    """A column of times as numbers: days if they are dates. NaN where a cell is empty."""
-    if is_date(column):
-        return roles.calendar_days(table, column)
-    return roles.measured(table, column)
+    """A column of times as numbers: days if they are dates. NaN where a cell holds none."""
+    return table.days(column) if is_date(column) else roles.measured(table, column, strict=False)

@@ -2,27 +2,37 @@
 
 import re
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from optimaint.records import roles
-from optimaint.records.maintenance import headings
-from optimaint.records.maintenance.events import is_binary
 from optimaint.records.maintenance.observations import Options
-from optimaint.records.maintenance.parts import Parts
+from optimaint.records.maintenance.proposing.columns import headings
+from optimaint.records.maintenance.proposing.columns.events import is_binary
+from optimaint.records.maintenance.proposing.columns.parts import Parts
 from optimaint.records.roles import called, mentions
 from optimaint.tables.table import Column, Floats
 from optimaint.tables.words import any_word, option, quote
 
 _TOTAL = any_word(r"n total units items count quantity qty size number")
+FOUND_OR_FAILED = {
+    "They were found failed at an inspection then": {"layout": "inspections"},
+    "They failed at that very age": {"layout": "lives"},
+}
 _SEVERAL = any_word(r"failures fails defectives deaths ausfalle n no nr num number count qty")
 
 
-def spread_counts(parts: Parts, options: Options) -> str | None:
-    """Rewrite a table of counts as one with a row for each group of like lives.
+class Counts(NamedTuple):
+    """`kind` is for the reading's key `counts`."""
 
-    Returns the name of the rule that read it, or None if it is no table of counts.
-    """
+    rule: str
+    layout: str
+    kind: str = "other items"
+
+
+def find_counts(parts: Parts, options: Options) -> Counts | None:
+    """Give out the parts of a table of counts. None if it is no such table."""
     whole = [column for column in parts.free() if headings.holds_counts(column)]
     whole = [c for c in whole if not (c.key == "failure" and headings.numbers_the_rows(c))]
 
@@ -54,8 +64,8 @@ def spread_counts(parts: Parts, options: Options) -> str | None:
         parts.table, "time", "the time", [c for c in times if c is not lower]
     )
     if upper is None:
-        raise roles.lacking(parts.table, "time", "the time")
-    return _Counts(parts, options, (lower, upper), failed, total, other).spread()
+        raise roles.lacking(parts.table, "time", "the time", times)
+    return _Table(parts, options, (lower, upper), failed, total, other).read()
 
 
 def _beside_the_examined(whole: list[Column]) -> Column | None:
@@ -77,7 +87,7 @@ def _is_lower(column: Column) -> bool:
     return headings.is_start(column) or called(column, headings.LAST_SOUND)
 
 
-class _Counts:
+class _Table:
     def __init__(
         self,
         parts: Parts,
@@ -89,100 +99,70 @@ class _Counts:
     ) -> None:
         self.parts, self.table, self.layout = parts, parts.table, options.layout
         (self.lower, self.upper), self.failed, self.total, self.other = times, failed, total, other
-        self.ages = roles.measured(self.table, self.upper)
-        self.order = np.argsort(self.ages, kind="stable")
+        self.withdrawn = other is not None and called(other, headings.WITHDRAWN)
+        self.order = np.argsort(roles.measured(self.table, self.upper, strict=False), kind="stable")
         self.failures = self._read(failed)
+        self.sizes = self._read(total) if total else self.failures + self._read(other)
 
     def _read(self, column: Column | None) -> Floats:
+        """In the order of age."""
         if column is None:
-            return np.zeros(len(self.ages))
-        return np.nan_to_num(roles.measured(self.table, column))
+            return np.zeros(len(self.order))
+        return np.nan_to_num(roles.measured(self.table, column, strict=False))[self.order]
 
-    def _added(self, totals: Floats) -> Floats:
-        """What each row adds to the one before it in age."""
-        added = np.empty(len(totals))
-        added[self.order] = np.diff(totals[self.order], prepend=0)
-        return added
+    def read(self) -> Counts:
+        counts = self._by_rule()
+        is_open = counts.rule.startswith("failures-by") and self.withdrawn
+        columns = {
+            "time": self.upper,
+            "last_sound": self.lower,
+            "failures": self.failed,
+            "at_risk": None if is_open and counts.kind == "same items" else self.total,
+            "withdrawn" if is_open else "survivors": self.other,
+        }
+        for part, column in columns.items():
+            if column is not None:
+                self.parts.assign(part, [column], counts.rule)
+        counted = [column for column in (self.failed, self.total, self.other) if column]
+        self.parts.assign("counts", counted, counts.rule)
+        for part in ("event", "count", "item"):
+            self.parts.assign(part, [], "counts")
+        return counts
 
-    def spread(self) -> str:
-        total, other, failures = self.total, self.other, self.failures
-        size = self._read(total) if total else failures + self._read(other)
-        if total:
-            self.table.refuse(self.failed, failures > size, f"is more than {quote(total.name)}")
+    def _by_rule(self) -> Counts:
         if mentions(self.failed, headings.TOTAL):
-            left = np.zeros(len(size))
-            left[self.order[-1]] = (size - failures)[self.order[-1]]
-            return self._rewrite("cumulative-counts", self._added(failures), left, since_last=True)
-        survivors = (size - failures)[self.order]
-        followed = len(size) > 2 and (size[self.order][1:] == survivors[:-1]).all()
-        withdrawn = other is not None and called(other, headings.WITHDRAWN)
-        if (total and called(total, headings.AT_RISK)) or (followed and not withdrawn):
-            left = np.empty(len(size))
-            left[self.order] = survivors - np.append(size[self.order][1:], 0)
-            self.table.refuse(total or self.failed, left < 0, "leaves fewer than the next row has")
+            return Counts("cumulative-counts", "inspections", "running totals")
+        sizes, total = self.sizes, self.total
+        followed = len(sizes) > 2 and (sizes[1:] == (sizes - self.failures)[:-1]).all()
+        if (total and called(total, headings.AT_RISK)) or (followed and not self.withdrawn):
             exact = self.layout == "lives" and self.lower is None
-            return self._rewrite("life-table", failures, left, since_last=not exact)
+            return Counts("life-table", "lives" if exact else "inspections", "same items")
         inspected = self.layout == "inspections" or mentions(self.upper, headings.INSPECTION)
-        if self.lower is not None or withdrawn or not (total or other):
-            if not (total or other) and np.isfinite(self.ages).all():
-                self.table.account.doubt("The table counts no survivors, so none were assumed.")
-            since_last = self.lower is not None or (inspected and self.layout != "lives")
-            rule = "failures-by-interval" if since_last else "failures-by-age"
-            left = self._read(other) if withdrawn else size - failures
-            return self._rewrite(rule, failures, left, since_last=since_last)
+        if self.lower is not None:
+            return Counts("failures-by-interval", "inspections")
+        if self.withdrawn or not (total or self.other):
+            if inspected and self.layout != "lives":
+                return Counts("failures-by-interval", "inspections", "same items")
+            return Counts("failures-by-age", "lives")
+        return self._of_separate_groups(inspected=inspected)
+
+    def _of_separate_groups(self, *, inspected: bool) -> Counts:
+        if self.layout == "lives":
+            return Counts("failures-by-age", "lives")
         sampled = any(
             c and (called(c, headings.EXAMINED) or called(c, headings.PASSED))
-            for c in (total, other)
+            for c in (self.total, self.other)
         )
-        if self.layout == "lives":
-            return self._rewrite("failures-by-age", failures, size - failures, since_last=False)
         if not (sampled or inspected or mentions(self.failed, headings.HIDDEN)):
-            raise self.table.fail(
+            raise self.table.ask(
                 f"the items under {quote(self.failed.name)} may have failed at that age, or have "
-                f"been found failed then. Set {option('layout')} to lives or inspections."
+                "been found failed then.",
+                f"Set {option('layout')} to lives or inspections.",
+                FOUND_OR_FAILED,
             )
-        if np.ptp(size) == 0 and (self._added(failures) >= 0).all():
+        if np.ptp(self.sizes) == 0 and (np.diff(self.failures) >= 0).all():
             self.table.account.doubt(
                 "Each row was read as other items, inspected once. If the same ones were "
                 f"inspected again, call the column 'cumulative {self.failed.name}'."
             )
-        return self._rewrite("inspected-once", failures, size - failures, since_last=None)
-
-    def _rewrite(self, rule: str, failed: Floats, left: Floats, *, since_last: bool | None) -> str:
-        """Two rows for each: its failures and its survivors.
-
-        The failures lie after the last inspection; or if `since_last` is None, at any age before.
-        """
-        table, parts, size = self.table, self.parts, len(self.ages)
-        table.refuse(self.failed, failed < 0, "is less than the count before it")
-        if since_last and self.lower is None and len(np.unique(self.ages)) < size:
-            raise table.fail(
-                f"{quote(self.upper.name)} has the same time twice, as in several groups. "
-                f"Choose one with {option('where')}."
-            )
-        lower = self.lower
-        if since_last and lower is None:
-            earlier = np.empty(size, dtype=object)
-            earlier[self.order] = ["0", *(self.upper.cells[row] for row in self.order[:-1])]
-            lower = Column("the inspection before", earlier.tolist())
-            table.columns.append(lower)
-        counts = np.append(failed, left)
-        rows = np.flatnonzero(counts > 0)
-        if not len(rows):
-            raise table.fail("every count in it is 0.")
-        for column in table.columns:
-            column.cells = [column.cells[row % size] for row in rows]
-        table.lines = [table.lines[row % size] for row in rows]
-        word = "failed" if since_last is False else "found failed"
-        event = Column("outcome", [word if row < size else "sound" for row in rows])
-        weight = Column("count", [f"{count:.0f}" for count in counts[rows]])
-        table.columns += [event, weight]
-        counted = [column for column in (self.failed, self.total, self.other) if column]
-        parts.assign("counts", counted, rule)
-        parts.assign("time", [self.upper], rule)
-        parts.assign("event", [event], "counts")
-        parts.assign("count", [weight], "counts")
-        parts.assign("item", [], "counts")
-        if lower is not None:
-            parts.assign("last_sound", [lower], rule if self.lower else "counts")
-        return rule
+        return Counts("inspected-once", "inspections")

@@ -1,23 +1,19 @@
 """The column that says what happened in each row, and what its entries are taken to mean."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimaint.records.maintenance import headings, vocabulary
+from optimaint.records.maintenance.events import FAILURES, Event
 from optimaint.records.maintenance.observations import Flags, Options
-from optimaint.records.maintenance.parts import Parts
-from optimaint.records.maintenance.vocabulary import FAILURES, NO, YES, Event, meaning
+from optimaint.records.maintenance.proposing.columns import headings, vocabulary
+from optimaint.records.maintenance.proposing.columns.parts import Parts
+from optimaint.records.maintenance.proposing.columns.vocabulary import NO, YES, meaning
 from optimaint.records.roles import called, lacking, listed, mentions
 from optimaint.tables.numbers import readings
 from optimaint.tables.table import Column, DataTable, same
 from optimaint.tables.words import any_word, fold, option, quote, some
-
-Events = NDArray[Any]
-"""An `Event` for each row, or None where the row names none."""
 
 MOST_ENTRIES = 60
 """A column with more different entries than this is free text, and no list of events."""
@@ -54,14 +50,6 @@ def yes_or_no(cell: str) -> bool | None:
 def is_binary(column: Column) -> bool:
     entries = column.distinct()
     return 0 < len(entries) <= 12 and all(yes_or_no(cell) is not None for cell in entries)
-
-
-def among(events: Events, *kinds: Event | None) -> Flags:
-    """Which of the events are of one of these kinds."""
-    found = np.zeros(len(events), dtype=bool)
-    for kind in kinds:
-        found |= events == kind
-    return found
 
 
 def rows_with(column: Column, entries: Sequence[str]) -> Flags:
@@ -191,30 +179,17 @@ def read_meanings(table: DataTable, column: Column | None, options: Options) -> 
     }
     if column is None:
         if any(given.values()):
-            raise lacking(table, "event", "the event")
+            raise lacking(table, "event", "the event", filter(is_coded, table.columns))
         return {}
-    entries = column.distinct()
-    if is_binary(column):
-        known = _binary_meanings(table, column, failure)
-    else:
-        known = {entry: meaning(entry) for entry in entries}
-        if called(column, _MODE) and not column.is_numeric():
-            known = {e: Event.FAILURE if m is Event.UNCLEAR else m for e, m in known.items()}
+    entries, known = column.distinct(), _by_their_words(table, column, failure)
     meanings = dict(known)
     if failure:  # another mode of failure ends the life all the same
         others = {Event.FAILURE: Event.SUSPENSION, Event.UNCLEAR: Event.SEEN}
         meanings = {entry: others.get(event, event) for entry, event in known.items()}
-    named: set[str] = set()
-    for event, words in given.items():
-        for word in words:
-            if not (matching := _matching(entries, word)):
-                raise table.fail(
-                    f"no row has '{word}' under {quote(column.name)}, only {some(entries)}."
-                )
-            for entry in set(matching) - named:
-                found = event is Event.FAILURE and known[entry] is Event.FOUND
-                meanings[entry] = Event.FOUND if found else event
-            named.update(matching)
+    named = _named_by_options(table, column, given)
+    for entry, event in named.items():
+        found = event is Event.FAILURE and known[entry] is Event.FOUND
+        meanings[entry] = Event.FOUND if found else event
     if failure and (rivals := [e for e in entries if known[e] is Event.FAILURE and e not in named]):
         table.account.doubt(
             f"{some(rivals, 4)} is not listed with {option('failure')}, so it ends a life "
@@ -223,14 +198,50 @@ def read_meanings(table: DataTable, column: Column | None, options: Options) -> 
     return meanings
 
 
+def _by_their_words(table: DataTable, column: Column, failure: list[str]) -> dict[str, Event]:
+    if is_binary(column):
+        return _binary_meanings(table, column, failure)
+    known = {entry: meaning(entry) for entry in column.distinct()}
+    if holds_only_modes(column):
+        return {e: Event.FAILURE if m is Event.UNCLEAR else m for e, m in known.items()}
+    return known
+
+
+def holds_only_modes(column: Column) -> bool:
+    """Whether it is headed as the mode of failure, so that any word in it is one."""
+    return called(column, _MODE) and not column.is_numeric()
+
+
+def is_coded(column: Column) -> bool:
+    """Whether it has few enough entries to be a list of events."""
+    few = 1 < len(column.distinct()) <= min(MOST_ENTRIES, len(column.cells) / 2)
+    return few and not column.is_dated()
+
+
+def _named_by_options(
+    table: DataTable, column: Column, given: Mapping[Event, list[str]]
+) -> dict[str, Event]:
+    named: dict[str, Event] = {}
+    for event, words in given.items():
+        for word in words:
+            if not (matching := _matching(column.distinct(), word)):
+                raise table.fail(
+                    f"no row has '{word}' under {quote(column.name)}, only "
+                    f"{some(column.distinct())}."
+                )
+            named = dict.fromkeys(matching, event) | named
+    return named
+
+
 def _binary_meanings(table: DataTable, column: Column, failure: list[str]) -> dict[str, Event]:
     entries = column.distinct()
     if failure:
         return dict.fromkeys(entries, Event.SEEN)
     if called(column, _UNCLEAR) and not called(column, _INVERTED):
-        raise table.fail(
-            f"under {quote(column.name)}, 1 may mean a failure or a life that was cut short. "
-            f"Give the entry that means failure with {option('failure')}."
+        raise table.ask(
+            f"under {quote(column.name)}, 1 may mean a failure or a life that was cut short.",
+            f"Give the entry that means failure with {option('failure')}.",
+            {f"{quote(entry)} is a failure": {"failure": [entry]} for entry in sorted(entries)},
         )
     if {fold(entry) for entry in entries} == {"f"}:
         return dict.fromkeys(entries, Event.FAILURE)
@@ -240,19 +251,17 @@ def _binary_meanings(table: DataTable, column: Column, failure: list[str]) -> di
     return {entry: Event.FAILURE if yes_or_no(entry) == failed else other for entry in entries}
 
 
-def explain(table: DataTable, column: Column, meanings: dict[str, Event]) -> None:
-    """Say what the entries were taken to mean, or ask about those that are not clear."""
-    entries = column.distinct()
-    by_event = {event: [e for e in entries if meanings[e] is event] for event in Event}
-    if unclear := by_event[Event.UNCLEAR]:
-        failures = by_event[Event.FAILURE]
-        also = f" ({some(failures, 4)} among them)" if failures else ""
-        raise table.fail(
-            f"it is not clear what {some(unclear)} under {quote(column.name)} means. Give all "
-            f"the entries that mean failure{also} with {option('failure')}, those that end a "
-            f"life without one with {option('suspension')}, and those that renew nothing with "
-            f"{option('ignore')}. A * in an entry stands for any text.",
-            column.cells.index(unclear[0]),
-        )
-    legend = [f"{some(found, 4)} is {event.value}" for event, found in by_event.items() if found]
-    table.account.remark(f"Events from {quote(column.name)}: {'; '.join(legend)}.")
+def refuse_unclear(table: DataTable, column: Column, meanings: Mapping[str, Event]) -> None:
+    """Ask about the entries whose words do not say what they mean."""
+    if not (unclear := [e for e in column.distinct() if meanings[e] is Event.UNCLEAR]):
+        return
+    failures = [entry for entry in column.distinct() if meanings[entry] is Event.FAILURE]
+    also = f" ({some(failures, 4)} among them)" if failures else ""
+    raise table.ask(
+        f"it is not clear what {some(unclear)} under {quote(column.name)} means.",
+        f"Give all the entries that mean failure{also} with {option('failure')}, those that end a "
+        f"life without one with {option('suspension')}, and those that renew nothing with "
+        f"{option('ignore')}. A * in an entry stands for any text.",
+        {"": {"entries": unclear}},
+        column.cells.index(unclear[0]),
+    )

@@ -2,7 +2,7 @@
 
 import re
 
-from optimaint.records.maintenance.vocabulary import FAILING
+from optimaint.records.maintenance.proposing.columns.vocabulary import FAILING
 from optimaint.records.roles import called, keys, mentions
 from optimaint.tables.numbers import readings, whole
 from optimaint.tables.table import DATE, Column
@@ -42,6 +42,13 @@ COMPONENT = any_word(
     r"komponente bauteil baugruppe componente subsistema peca pieza"
 )
 SORT = any_word(rf"{_ASSETS}_(?:type|class|category|family|kind)")
+MOVING = any_word("vehicle truck bus car aircraft tail locomotive train ship vessel vin fahrzeug")
+FIXED_PLACE = any_word(r"site plant (?:wind_?)?farm park")
+SUBPLACE = any_word(
+    rf"(?:cell|bay|axle|wheel|cylinder|lane|stand|head|spindle|channel|string|module|stage|side|"
+    rf"nozzle|door|zone)(?:_?{_NUMBERED})?"
+)
+ORDER = any_word(r"(?:work_?)?orders? wo ticket request notification \w*auftrag\w* orde[nm] ot os")
 PAPERWORK = any_word(
     r"inspect\w* tech\w* operator event\w* order\w* sensor wo\w{0,3} work\w* job ticket request "
     r"notification incident log record entry report\w* maint\w* repair\w* outage downtime "
@@ -63,10 +70,10 @@ INSPECTION = any_word(r"inspect\w* examin\w* found checked prufung")
 
 # Times
 
-AGE = any_word(r"(?:working|operating|service)?age alter edad idade since_\w+")
+AGE = any_word(r"(?:working|operating|service)?age alter edad idade since_\w+ [tc]s[nior]")
 _SPAN = (
     r"hours? hrs? h days? d weeks? months? years? yrs? y k?cycles? km miles mileage periods? "
-    r"distance steps? \w*stunden tage jahre heures jours annees horas dias anos "
+    r"fh distance steps? \w*stunden tage jahre heures jours annees horas dias anos "
     r"minutes mins minuten minutos seconds secs sekunden secondes segundos kilomet(?:er|re)s"
 )
 SPAN = any_word(_SPAN)
@@ -115,8 +122,13 @@ INTENDED = any_word(
     r"due plan\w* sched\w* target next warranty updat\w* modif\w* chang\w* export\w* expir\w* "
     r"basic estimat\w* prev\w* last_(?:maint|serv|repair|pm|overhaul|fail)\w* purchas\w* acqui\w*"
 )
-ORIGIN = any_word(r"instal\w* commission\w* in_service built manufactur\w* birth einbau\w* fitted")
-LAST_SEEN = any_word(r"end\w* remov\w* last stop exit event retire\w* to replace\w* censor\w*")
+ORIGIN = any_word(
+    r"instal\w* commission\w* in_service built manufactur\w* birth einbau\w* fitted mounted laid "
+    r"baujahr"
+)
+LAST_SEEN = any_word(
+    r"end\w* remov\w* last stop exit event retire\w* to replace\w* censor\w* pulled dismounted"
+)
 _OF_A_BOUND = either(rf"{_SPAN} time age date at bound limit end\w* cens\w* interval")
 LAST_SOUND = any_word(
     rf"(?:{_OF_A_BOUND}_)*(?:last_?(?:inspect\w*|good|ok|sound|pass\w*|seen_(?:ok|good|working))|"
@@ -135,7 +147,7 @@ COUNT = any_word(
 )
 MAYBE_COUNT = any_word(r"n freq frequency number num")
 FAILED_COUNT = any_word(
-    rf"{_OF}?(?:units_|items_|found_|cum\w*_)?(?:fail(?:ed|ures?|s)|cracked|defectives?|dead|deaths|"
+    rf"{_OF}?(?:units_|items_|found_|cum\w*_)?(?:fail(?:ed|ures?|s)?|cracked|defectives?|dead|deaths|"
     r"broken|leaking|ausfalle)(?:_(?:count|units|items|found))?"
 )
 EXAMINED = any_word(
@@ -173,6 +185,7 @@ _PART_OF_A_START = (
     AGE,
     any_word(r"at of in left obs\w* monitor\w* study outage down\w* interval"),
 )
+NO_YEAR = "9999"
 _TAG = re.compile(r"[IVX]+-?\d+", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[](?!(?:n|no\.?|pcs|units|items|-|#)[)\]]).+[)\]]", re.IGNORECASE)
 
@@ -198,7 +211,8 @@ def may_be_days(column: Column) -> bool:
 
 
 def holds_years(column: Column) -> bool:
-    return all(1850 <= (whole(cell) or 0) <= 2150 for cell in column.sample())
+    years = [whole(cell) or 0 for cell in column.sample() if cell != NO_YEAR]
+    return bool(years) and all(1850 <= year <= 2150 for year in years)
 
 
 def holds_counts(column: Column) -> bool:

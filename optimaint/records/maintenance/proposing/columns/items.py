@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from optimaint.records import roles
-from optimaint.records.maintenance import headings, steps
-from optimaint.records.maintenance.events import Events, among, is_binary, names_inspections
+from optimaint.records.maintenance import steps
+from optimaint.records.maintenance.events import FAILURES, Event, Events, among
 from optimaint.records.maintenance.observations import Ints, Options
-from optimaint.records.maintenance.parts import Parts
-from optimaint.records.maintenance.vocabulary import FAILURES, Event
+from optimaint.records.maintenance.proposing.columns import headings
+from optimaint.records.maintenance.proposing.columns.events import is_binary, names_inspections
+from optimaint.records.maintenance.proposing.columns.parts import Parts, Traced, origins
 from optimaint.records.roles import called, mentions
 from optimaint.tables.table import Column, Floats, same
 from optimaint.tables.words import any_word, fold, option, quote, some
@@ -38,17 +39,25 @@ def find_component(parts: Parts, options: Options) -> None:
     free = [column for column in parts.free() if _repeats(column) and not headings.is_date(column)]
     named = [column for column in free if called(column, headings.COMPONENT)]
     named.sort(key=lambda column: not column.key.startswith(("comp", "komp")))
-    wanted = options.component
+    if options.component is None or not _holds_component(parts, named, free, options.component):
+        _find_by_heading(parts, named)
+
+
+def _holds_component(parts: Parts, named: list[Column], free: list[Column], wanted: str) -> bool:
     for column in named + [c for c in free if c not in named and not c.is_numeric()]:
-        if wanted is None or len(column.distinct()) < 2:
+        if len(column.distinct()) < 2:
             continue
         if column in named and len(matching_components(column, wanted)) == 1:
             parts.assign("component_column", [column], "named-component")
-            return
+            return True
         few = len(column.distinct()) <= 200 and not mentions(column, headings.REMARKS)
         if few and any(same(entry, wanted) for entry in column.distinct()):
             parts.assign("component_column", [column], "holds-the-component")
-            return
+            return True
+    return False
+
+
+def _find_by_heading(parts: Parts, named: list[Column]) -> None:
     has_asset = parts["item"] or any(called(column, headings.ASSET) for column in parts.free())
     for column in named:
         kinds = {re.sub(r"[\d\W_]+|\b\w\b", "", fold(entry)) for entry in column.distinct()}
@@ -90,7 +99,8 @@ def find_items(parts: Parts) -> None:
     if len(assets) > 1 and all(sum(map(bool, row)) < 2 for row in _rows(assets)):
         # Trucks in one column and loaders in another.
         cells = ["".join(row) for row in _rows(assets)]
-        parts.table.columns.append(Column(" or ".join(column.name for column in assets), cells))
+        name = " or ".join(column.name for column in assets)
+        parts.table.columns.append(Traced(name, cells, origins(*assets)))
         parts.assign("item", parts.table.columns[-1:], "one-of-several")
         parts.assign("merged", assets, "one-of-several")
     elif repeated := [column for column in assets if _repeats(column)]:
@@ -152,10 +162,12 @@ def _items_of_a_log(parts: Parts, free: list[Column]) -> None:
     if parts.choose("item", "the item", {"codes": coded, "first-column": first}):
         return
     if likely := [column for column in free if 2 * len(column.distinct()) <= len(column.cells)]:
-        raise parts.table.fail(
+        choices = {f"{quote(c.name)} names the items": {"item": parts.key(c)} for c in likely}
+        raise parts.table.ask(
             f"the rows may be of one item, or of several that {quote(likely[0].name)} tells "
-            f"apart ({some(likely[0].distinct(), 3)}). Set {option('item')} to none, or to the "
-            "column of items."
+            f"apart ({some(likely[0].distinct(), 3)}).",
+            f"Set {option('item')} to none, or to the column of items.",
+            choices | {"All the rows are of one item": {"item": "none"}},
         )
 
 

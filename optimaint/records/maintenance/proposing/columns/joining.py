@@ -4,11 +4,12 @@ from dataclasses import replace
 from itertools import product
 
 from optimaint.records import roles
-from optimaint.records.maintenance import headings
-from optimaint.records.maintenance.events import find_events
+from optimaint.records.maintenance.events import Event
 from optimaint.records.maintenance.observations import Options
-from optimaint.records.maintenance.parts import Parts
-from optimaint.records.maintenance.vocabulary import RENEWING, Event, meaning
+from optimaint.records.maintenance.proposing.columns import headings
+from optimaint.records.maintenance.proposing.columns.events import find_events
+from optimaint.records.maintenance.proposing.columns.parts import Parts, Traced, origins
+from optimaint.records.maintenance.proposing.columns.vocabulary import RENEWING, meaning
 from optimaint.records.roles import called, mentions
 from optimaint.tables.table import Column, DataTable
 from optimaint.tables.words import any_word, fold, option, quote
@@ -115,9 +116,14 @@ def _kind_of_rows(table: DataTable, beside: DataTable, options: Options) -> str:
         or _WORK.search(said)
     ):
         return "replacement"
-    raise table.fail(
-        f"no column says what its rows are. Set {option('layout')} to events if they are "
-        "replacements, or to histories if they are inspections."
+    raise table.ask(
+        "no column says what its rows are.",
+        f"Set {option('layout')} to events if they are replacements, or to histories if they are "
+        "inspections.",
+        {
+            "They are replacements": {"layout": "events"},
+            "They are inspections": {"layout": "histories"},
+        },
     )
 
 
@@ -152,10 +158,8 @@ def _append(table: DataTable, events: DataTable) -> None:
     for key in ours | theirs:
         above = ours[key].cells if key in ours else [""] * len(table.lines)
         below = theirs[key].cells if key in theirs else [""] * len(events.lines)
-        columns.append(Column((ours.get(key) or theirs[key]).name, above + below))
+        both = [each[key] for each in (ours, theirs) if key in each]
+        columns.append(Traced(both[0].name, above + below, origins(*both)))
     table.columns = columns
     table.joined = (len(table.lines), events.path)
     table.lines = table.lines + events.lines
-    table.account.remark(f"{len(events.lines):,} of the rows are from {events.path.name}.")
-    table.account.remarks += [r for r in events.account.remarks if r not in table.account.remarks]
-    table.account.doubts += [f"{events.path.name}: {w}" for w in events.account.warnings()]

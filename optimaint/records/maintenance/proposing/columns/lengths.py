@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimaint.records.maintenance import headings, steps
-from optimaint.records.maintenance.headings import is_date
+from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.observations import Ints
-from optimaint.records.maintenance.parts import Parts
+from optimaint.records.maintenance.proposing.columns import headings
+from optimaint.records.maintenance.proposing.columns.headings import is_date
+from optimaint.records.maintenance.proposing.columns.parts import Parts
 from optimaint.records.roles import called, mentions
 from optimaint.tables import units
 from optimaint.tables.table import Column, Floats
@@ -42,12 +43,17 @@ class Lengths:
         brief = unit == "minutes" and not mentions(column, headings.RUNNING)
         if brief or (orders and mentions(column, headings.LENGTH)):
             return True
+        return self._is_short(column, date, items, unit)
+
+    def _is_short(self, column: Column, date: Column, items: Ints, unit: str | None) -> bool:
+        """Whether its numbers are too small for lives, beside the gaps between the dates."""
+        parts, table = self.parts, self.parts.table
         days, values = self.read(date), table.numbers(column, strict=False)
         before, after = steps.pairs(items, steps.grouped(items, values, days))
         gaps, moves = days[after] - days[before], values[after] - values[before]
         # A meter rises from date to date, and a life is as long as the gap that it fills.
         rising = len(gaps) >= 4 and (moves >= 0).all() and (moves > 0).any()
-        if rising or _correlation(values[after], gaps) > 0.95:
+        if rising or correlation(values[after], gaps) > 0.95:
             return False
         usual = np.nanmean(values) * units.DAYS[unit or "hours"]
         short = len(gaps) >= 3 and usual < 0.1 * gaps.mean()
@@ -60,12 +66,16 @@ class Lengths:
             return True
         # A log of nothing but failures has its lives in its dates, and these numbers are others.
         failures = (event := parts["event"]) is None or len(event.distinct()) == 1
-        unrelated = parts["item"] and failures and _correlation(values[after], gaps) < 0.4
+        unrelated = parts["item"] and failures and correlation(values[after], gaps) < 0.4
         if short or unrelated or usual < 0.01 * (np.nanmax(days) - np.nanmin(days)):
-            raise table.fail(
-                f"{quote(column.name)} may be each life's length, or how long the work "
-                f"took. Name it with {option('time')}, or with {option('duration')} to take the "
-                f"lives from {quote(date.name)}."
+            raise table.ask(
+                f"{quote(column.name)} may be each life's length, or how long the work took.",
+                f"Name it with {option('time')}, or with {option('duration')} to take the "
+                f"lives from {quote(date.name)}.",
+                {
+                    "It is how long the work took": {"duration": parts.key(column)},
+                    "It is the length of the life": {"time": parts.key(column)},
+                },
             )
         return False
 
@@ -95,14 +105,26 @@ class Lengths:
         if named or (between > 3 * inside and (brief or 2 * len(before) > len(spans))):
             return True
         if ask and (brief or (between > 0.2 * inside and len(before) >= 3)):
-            raise parts.table.fail(
+            choices: dict[str, dict[str, str]] = {
+                "It is an outage, during which the item stands": {"layout": "outages"},
+                "It is a life": {"layout": "lives"},
+                "It is an open order, during which the item runs": {
+                    "time": parts.key(entry),
+                    "end": "none",
+                },
+            }
+            if any(mentions(column, headings.ORDER) for column in (entry, time)):
+                choices = dict(reversed(choices.items()))
+            raise parts.table.ask(
                 f"from {quote(entry.name)} to {quote(time.name)} may be a life, or an outage "
-                f"between two lives. Set {option('layout')} to lives or outages."
+                "between two lives.",
+                f"Set {option('layout')} to lives or outages.",
+                choices,
             )
         return False
 
 
-def _correlation(values: Floats, gaps: Floats) -> float:
+def correlation(values: Floats, gaps: Floats) -> float:
     """How nearly the values are in proportion to the gaps between the dates; NaN if few."""
     if len(gaps) < 5 or np.ptp(values) == 0 or np.ptp(gaps) == 0:
         return np.nan

@@ -1,7 +1,7 @@
 """Which column plays which part in a record, and the name of the rule that said so."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from optimaint.base.errors import InputError
 from optimaint.records import roles
@@ -23,6 +23,29 @@ OPTIONS = (
     "component_column",
 )
 """The parts that an option of the same name gives to a column."""
+
+
+Origin = tuple[int, str]
+"""A table, 0 or 1, and the key that finds one of its columns."""
+
+
+@dataclass(eq=False)
+class Traced(Column):
+    """A column to reason about, which may be made of several of the files' own."""
+
+    origins: tuple[Origin, ...] = ()
+
+
+def traced(table: DataTable, place: int) -> DataTable:
+    """A copy to work on, which leaves the table as it is."""
+    columns: list[Column] = [
+        Traced(c.name, c.cells, ((place, table.key_of(c)),)) for c in table.columns
+    ]
+    return replace(table, columns=columns, account=table.account.copy())
+
+
+def origins(*columns: Column) -> tuple[Origin, ...]:
+    return tuple(each for c in columns if isinstance(c, Traced) for each in c.origins)
 
 
 @dataclass
@@ -58,6 +81,14 @@ class Parts:
     def release(self, part: str) -> None:
         self.columns.pop(part, None)
         self.rules.pop(part, None)
+
+    def set_aside(self, part: str) -> None:
+        """Its columns play no part after all, and are not free for another."""
+        self.columns[f"idle {part}"] = self.columns.pop(part)
+
+    def key(self, column: Column) -> str:
+        """How an option names the column."""
+        return self.table.key_of(column)
 
     def is_open(self, part: str) -> bool:
         return part not in self.columns

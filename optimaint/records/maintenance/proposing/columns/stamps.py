@@ -3,13 +3,11 @@
 import re
 from datetime import timedelta
 
-from optimaint.records.maintenance import headings
-from optimaint.records.maintenance.headings import is_date, is_work_time
-from optimaint.records.maintenance.parts import Parts
+from optimaint.records.maintenance.loading import cells
+from optimaint.records.maintenance.proposing.columns import headings
+from optimaint.records.maintenance.proposing.columns.headings import is_date, is_work_time
+from optimaint.records.maintenance.proposing.columns.parts import Parts, Traced, origins
 from optimaint.records.roles import mentions
-from optimaint.tables.dates import month_number
-from optimaint.tables.numbers import whole
-from optimaint.tables.table import Column
 from optimaint.tables.words import quote
 
 _TIME_OF_DAY = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d)?(?: ?[AP]M)?", re.IGNORECASE)
@@ -20,12 +18,8 @@ def join_date_parts(parts: Parts) -> None:
     named = {column.key: column for column in parts.free()}
     if not {"year", "month", "day"} <= named.keys() or not headings.holds_years(named["year"]):
         return
-    year, month, day = pieces = [named[key] for key in ("year", "month", "day")]
-    cells = [
-        f"{whole(y)}-{month_number(m) or 0:02}-{whole(d) or 0:02}" if y or m or d else ""
-        for y, m, d in zip(year.cells, month.cells, day.cells, strict=True)
-    ]
-    parts.table.columns.append(Column("date", cells))
+    pieces = [named[key] for key in ("year", "month", "day")]
+    parts.table.columns.append(Traced("date", cells.stamp(pieces).cells, origins(*pieces)))
     parts.assign("date_parts", pieces, "year-month-day")
     parts.table.account.remark("'date' is put together from the year, the month and the day.")
 
@@ -44,14 +38,21 @@ def join_times_of_day(parts: Parts) -> None:
     else:
         joins = [(d, d, h) for d in days for h in hours if columns.index(h) == columns.index(d) + 1]
     for place, day, hour in joins:
-        known = set(hour.distinct())
-        cells = zip(day.cells, hour.cells, strict=True)
-        joined = Column(place.name, [f"{d} {h}" if d and h in known else d for d, h in cells])
+        joined = Traced(place.name, cells.stamp([day, hour]).cells, origins(day, hour))
         columns[columns.index(place)] = joined
         for held in parts.columns.values():
             held[:] = [joined if column is place else column for column in held]
     if used := [hour for place, _, hour in joins if place is not hour]:
         parts.assign("time_of_day", used, "beside-a-date")
+
+
+def spell_clock_lives(parts: Parts) -> None:
+    """In a table without dates, cells such as 36:15 are hours and minutes of life."""
+    columns = parts.table.columns
+    for column in [] if any(map(is_date, columns)) else filter(cells.holds_clocks, columns):
+        if not is_work_time(column):
+            hours = cells.hours_of(column).tolist()
+            column.cells = [f"{each:.6f} hours" if each >= 0 else "" for each in hours]
 
 
 def spell_day_numbers(parts: Parts) -> None:

@@ -1,25 +1,10 @@
 """What the entries of an event column mean: the words and codes that people use."""
 
 import re
-from enum import Enum
 from functools import lru_cache
 
+from optimaint.records.maintenance.events import Event
 from optimaint.tables.words import any_word, fold
-
-
-class Event(Enum):
-    """A failure and a suspension both end a life. `SEEN` is an inspection, or 'still running'."""
-
-    FAILURE = "a failure"
-    FOUND = "a failure found afterwards"
-    SUSPENSION = "a suspension"
-    NEW = "a new item"
-    SEEN = "no failure"
-    UNCLEAR = "not clear"
-
-
-FAILURES = (Event.FAILURE, Event.FOUND)
-ENDS = (*FAILURES, Event.SUSPENSION)
 
 YES = any_word("y yes t true ja j oui si sim wahr vrai verdadero")
 NO = any_word("n no f false nein non nao falsch faux falso")
@@ -56,13 +41,14 @@ RENEWING = any_word(_RENEWING)
 PLANNED = any_word(_PLANNED)
 CLOSING = any_word(_CLOSING)
 """Entries that, on an item's last row, may say that its record ends there."""
+LEFT = any_word(r"^l(?:eft)?$ ^lc$ left_?cens\w*")
 GONE = any_word(r"retired? withdrawn scrapped sold decommission\w* disposed")
 REPAIRED = any_word(r"^repair(?:ed)?$ ^fixed$ repair_(?:complete\w*|end\w*|finish\w*|done)")
 """Entries that stand for a failure, unless the failure has a row of its own before them."""
 ROUTINE = any_word(
     r"routine (?:annual|monthly|weekly|quarterly|periodic|regular) oil_change lubricat\w* greas\w* "
     r"^servic(?:e|ing)$ wartung change_?over set_?up shortage no_(?:operator|orders?|material) "
-    r"waiting starved blocked lunch meeting cambio_de_formato falta_de_\w+ rusten"
+    r"wash\w* waiting starved blocked lunch meeting cambio_de_formato falta_de_\w+ rusten"
 )
 """Work and stops that are no failures, whatever else they are."""
 NEVER_DONE = any_word(

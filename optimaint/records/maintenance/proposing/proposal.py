@@ -1,0 +1,119 @@
+"""A reading proposed for a record. The rules run again after each answer."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from optimaint.base.errors import InputError, UnsureError
+from optimaint.records.maintenance.lives.observing import observe
+from optimaint.records.maintenance.loading.choosing import POOLED, one_component
+from optimaint.records.maintenance.loading.stacking import load
+from optimaint.records.maintenance.log import Log
+from optimaint.records.maintenance.observations import Exposure, Observations, Options
+from optimaint.records.maintenance.proposing.drafting import Findings, examine
+from optimaint.records.maintenance.proposing.questions import Answers, Question
+from optimaint.records.maintenance.proposing.rivals import RIVALS, Rival
+from optimaint.records.maintenance.proposing.writing import write_reading
+from optimaint.records.maintenance.reading import Reading
+from optimaint.tables.table import DataTable, Floats, Source, read_table
+
+Measure = Callable[[Exposure], Floats]
+"""The figures of a fit, by which two readings are compared."""
+
+_SAME_ANSWER = 0.1
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A reading, with the tables that it is of and what the rules found in them."""
+
+    reading: Reading
+    tables: list[DataTable]
+    found: Findings
+
+    def log(self) -> Log:
+        """Its account also has what the rules assumed."""
+        account, assumed = self.tables[0].account.copy(), self.found.draft.table.account
+        for remark in assumed.remarks:
+            account.remark(remark)
+        for doubt in assumed.doubts:
+            account.doubt(doubt)
+        reading = self.reading.guessed()
+        first, *others = (
+            replace(table, columns=list(map(table.column, sheet.needed())))
+            for table, sheet in zip(self.tables, reading.sheets(), strict=True)
+        )
+        return load(reading, [replace(first, account=account), *others], is_given=False)
+
+    def outcome(self) -> Observations:
+        """Of the component that is asked for, or else of all of them pooled."""
+        log = self.log()
+        log.reading = replace(log.reading, component=log.reading.component or POOLED)
+        return observe(one_component(log))
+
+
+class Proposer:
+    """`purpose` is lives, repairs or visits. Without a `measure`, no second reading is weighed."""
+
+    def __init__(
+        self, source: Source, options: Options, purpose: str, measure: Measure | None
+    ) -> None:
+        self._purpose, self._measure, self.options = purpose, measure, options
+        self.tables = [read_table(source, sheet=options.sheet, encoding=options.encoding)]
+        if options.events_file is not None:
+            self.tables.append(read_table(options.events_file, encoding=options.encoding))
+
+    def attempt(self, answers: Answers) -> Attempt:
+        """Raises an `UnsureError` where the rules cannot go on without an answer."""
+        options = answers.options
+        tables = [table.spelled(options.decimal, options.date_order) for table in self.tables]
+        found = examine(tables, options, answers.said, self._purpose)
+        reading = write_reading(found, tables, options).with_lines(answers.lines)
+        return Attempt(reading, tables, found)
+
+    def settled(self, answers: Answers) -> Attempt:
+        """As `attempt`, but a second reading that gives another answer is a question too."""
+        attempt = self.attempt(answers)
+        for find in RIVALS if self._measure else ():
+            for rival in find(attempt.found, attempt.reading):
+                if rival.doubt not in answers.asked and self._matters(attempt, rival):
+                    way_out = "Only its keeper can say how to read that."
+                    raise attempt.tables[0].ask(rival.doubt, way_out, rival.choices)
+        return attempt
+
+    def assuming(self, answers: Answers) -> Attempt:
+        """As `attempt`, with the first choice wherever the rules ask."""
+        while True:
+            try:
+                return self.attempt(answers)
+            except UnsureError as error:
+                question = question_of(error, answers)
+                answers = answers.after(question, question.assumed())
+
+    def _matters(self, attempt: Attempt, rival: Rival) -> bool:
+        if rival.always:
+            return True
+        own, *others = (
+            self._figures(attempt, change) for change in [{}, *filter(None, rival.choices.values())]
+        )
+        return any(
+            other is not None and (own is None or np.abs(other / own - 1).max() > _SAME_ANSWER)
+            for other in others
+        )
+
+    def _figures(self, attempt: Attempt, change: Mapping[str, Any]) -> Floats | None:
+        """None if the record cannot be fitted that way."""
+        other = replace(attempt, reading=attempt.reading.with_lines(change.get("lines", {})))
+        with suppress(InputError, ArithmeticError):
+            return self._measure(other.outcome().spells) if self._measure else None
+        return None
+
+
+def question_of(error: UnsureError, answers: Answers) -> Question:
+    """One that has no choices, or that an answer did not settle, stays an error."""
+    if not error.choices or error.doubt in answers.asked:
+        raise InputError(str(error)) from None
+    return Question(error.doubt, error.choices)
