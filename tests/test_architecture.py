@@ -112,11 +112,20 @@ def test_the_fleets_folders_import_one_way(name):
     assert trees and used <= FLEET_MAY_IMPORT[name] | {name, None}
 
 
+def test_what_applies_a_reading_knows_none_of_the_rules_that_propose_one():
+    home = "records.maintenance."
+    appliers = [name for name in SOURCES if name.startswith(home) and ".proposing" not in name]
+    guessing = {
+        name for name in appliers if any(".proposing" in each for each in imports(SOURCES[name]))
+    }
+    assert len(appliers) > 20 and guessing == {f"{home}reader"}
+
+
 def test_no_folder_holds_more_files_than_a_reader_can_take_in():
     files = [path for top in TOPS for path in (PACKAGE.parent / top).rglob("*") if path.is_file()]
     counts = Counter(path.parent for path in files if not path.name.startswith((".", "__")))
     crowded = {folder.name for folder, count in counts.items() if count > 16}
-    assert crowded - {"__pycache__"} <= {"maintenance"}
+    assert crowded <= {"__pycache__"}
 
 
 def test_the_manual_names_files_and_functions_that_exist():

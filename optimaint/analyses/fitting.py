@@ -9,7 +9,6 @@ to a study and returns notes.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
-from hashlib import sha256
 from pathlib import Path
 from typing import Any, ParamSpec
 
@@ -17,9 +16,8 @@ from optimaint.fits import inflow, weather
 from optimaint.fits.condition import bands
 from optimaint.fits.cracks import growth
 from optimaint.fits.detection import pod
-from optimaint.fits.lives import hazard, repairs
+from optimaint.fits.lives import hazard, reading, repairs
 from optimaint.fits.result import Fit
-from optimaint.records.maintenance.reading import Reading, load_reading
 from optimaint.study.catalogue import MODELS, fitting_step
 
 P = ParamSpec("P")
@@ -44,7 +42,8 @@ def _for_models(kind: str, estimate: Callable[P, Fit]) -> Callable[P, Fit]:
             obstacles={model: p.obstacle for model, p in made.items() if p.obstacle},
             assumes={**fit.assumes, **{k: v for p in made.values() for k, v in p.assumes.items()}},
             proposals=made,
-            source=f"fit {kind} {name}" + ("" if by is None else f", read by {_reading_name(by)}"),
+            source=f"fit {kind} {name}"
+            + ("" if by is None else f", read by {reading.name_of(by)}"),
             title=f"{kind.capitalize()} fit: {name}",
         )
 
@@ -55,13 +54,6 @@ def _for_models(kind: str, estimate: Callable[P, Fit]) -> Callable[P, Fit]:
 def _file_name(path: Any) -> str:
     first = path[0] if isinstance(path, list | tuple) else path
     return Path(first or "").name.encode(errors="replace").decode()
-
-
-def _reading_name(given: Any) -> str:
-    """Its file, and a mark of what it says, which tells it from a later edit of that file."""
-    reading = given if isinstance(given, Reading) else load_reading(given)
-    mark = sha256(repr(sorted(map(repr, reading.lines().items()))).encode()).hexdigest()[:8]
-    return f"{_file_name(reading.notes.source) or 'a reading'} ({mark})"
 
 
 fit_bands = _for_models("bands", bands.fit_bands)

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
+from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from optimaint.records.maintenance.proposing.questions import Question as Questi
 from optimaint.records.maintenance.reader import Record
 from optimaint.records.maintenance.reader import UnreadError as UnreadError
 from optimaint.records.maintenance.reading import Reading as Reading
+from optimaint.records.maintenance.reading import load_reading
 from optimaint.tables.table import Floats, Source
 from optimaint.tables.words import count
 
@@ -39,8 +42,7 @@ def propose_reading(path: Source, *, answers: Sequence[int | str] = (), **option
     Examples
     --------
     >>> import optimaint
-    >>> from pathlib import Path
-    >>> _ = Path("counts.csv").write_text("weeks,failed\\n10,4\\n20,11\\n30,19\\n40,16")
+    >>>     >>> _ = Path("counts.csv").write_text("weeks,failed\\n10,4\\n20,11\\n30,19\\n40,16")
     >>> reading = optimaint.propose_reading("counts.csv", layout="inspections")
     >>> print(*reading.questions)
     total = "?"
@@ -80,6 +82,13 @@ def record_of(given: Mapping[str, Any]) -> Record:
     names = [field.name for field in fields(Options) if field.name in given]
     options = Options(**{name: given[name] for name in names})
     return Record(given["path"], options, given["reading"], _weibull)
+
+
+def name_of(given: Reading | Path | str) -> str:
+    """A reading's file, and a mark of what it says, which tells it from a later edit."""
+    reading = given if isinstance(given, Reading) else load_reading(given)
+    mark = sha256(ascii(sorted(map(repr, reading.lines().items()))).encode()).hexdigest()[:8]
+    return f"{reading.notes.source.encode(errors='replace').decode() or 'a reading'} ({mark})"
 
 
 def _weibull(spells: Exposure) -> Floats:

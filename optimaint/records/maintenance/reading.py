@@ -17,6 +17,7 @@ from optimaint.tables.words import some
 
 _TABLES = ("columns", "events", "status", "keep", "drop")
 _NUMBERS = ("total", "late_after", "latest_year", "most_bad")
+_WORDS: dict[str, Collection[str]] = {"columns": ROLES, "events": MEANINGS, "status": STATUSES}
 _LISTS = ("fill_down", "empty")
 
 
@@ -270,7 +271,7 @@ def _check(key: Key, value: Any) -> None:
 def _check_table(key: Key, table: Any) -> None:
     if not isinstance(table, Mapping):
         raise InputError(f"{'.'.join(key)} should be a table, headed [{'.'.join(key)}].")
-    words = {"columns": ROLES, "events": MEANINGS, "status": STATUSES}.get(key[-1])
+    words = _WORDS.get(key[-1])
     for name, value in table.items() if words else ():
         shown = notation.dotted((*key, str(name)))
         if name in {each.name for each in fields(Reading)} and value not in list(words or ()):

@@ -1,16 +1,19 @@
 """Dated logs and outages, against lives that are worked out by hand."""
 
+import re
 from collections import Counter
+from dataclasses import fields
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
 
 from optimaint.base.errors import InputError
+from optimaint.records.maintenance.events import MEANINGS
 from optimaint.records.maintenance.observations import Options
-from optimaint.records.maintenance.proposing.kinds import RULES
 from optimaint.records.maintenance.reader import Record
-from optimaint.records.maintenance.terms import LAYOUTS
+from optimaint.records.maintenance.reading import Reading
+from optimaint.records.maintenance.terms import LAYOUTS, ROLES
 
 STAMP = "%Y-%m-%d %H:%M"
 
@@ -295,4 +298,6 @@ def test_the_account_names_the_rule_the_columns_and_the_ends(save, read, plant):
 
 def test_the_manual_has_every_rule_and_kind():
     manual = (Path(__file__).parents[3] / "docs" / "logs.md").read_text(encoding="utf-8")
-    assert [name for name in (*RULES, *LAYOUTS) if f"| `{name}` |" not in manual] == []
+    keys = [field.name for field in fields(Reading) if field.name != "notes"]
+    words = (*LAYOUTS, *ROLES, *MEANINGS, *keys)
+    assert [word for word in words if not re.search(rf"`\[?{word}\]?`", manual)] == []

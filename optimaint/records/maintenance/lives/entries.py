@@ -46,8 +46,8 @@ def read_entries(log: Log, until: float | None) -> tuple[Entries, Ints]:
     back = log.times
     if log.ends is not None:
         back = np.where(among(log.events, *ENDS), np.fmax(log.ends, log.times), log.times)
-    columns = (log.items, log.times, back, log.events)
-    return _merged(log, Entries(rows, *(column[rows] for column in columns), rows.copy()))
+    every = np.arange(len(back))
+    return _merged(log, Entries(every, log.items, log.times, back, log.events, every).take(rows))
 
 
 def _merged(log: Log, entries: Entries) -> tuple[Entries, Ints]:

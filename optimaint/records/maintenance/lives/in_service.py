@@ -65,7 +65,8 @@ def among_lives(log: Log) -> InService | None:
     is_open = np.isnan(log.times) | (log.times > end)
     is_open |= (log.times == end) & among(log.events, Event.SEEN)
     places, rows = _places(log), np.flatnonzero(is_open & (born <= end))
-    parts = [Present(*places[log.items[row]], float(end - born[row])) for row in rows]
+    ages = zip(log.items[rows].tolist(), (end - born[rows]).tolist(), strict=True)
+    parts = [Present(places[item][0], places[item][1], age) for item, age in ages]
     return InService(parts, _last_day(log, end)) if parts else None
 
 

@@ -40,12 +40,11 @@ def tell_columns(log: Log) -> dict[str, object]:
 
 
 def _as_data(names: Mapping[str, list[str]], rules: Mapping[str, str]) -> dict[str, object]:
-    columns: dict[str, dict[str, object]] = {}
+    columns: dict[str, list[str]] = {}
     for role, own in names.items():
         key = "counts" if role in _COUNTS else _IN_JSON.get(role, role.replace(" ", "_"))
-        before = columns.get(key, {}).get("names", [])
-        columns[key] = {"names": [*before, *own], "rule": rules.get(key, "reading")}
-    return dict(columns)
+        columns.setdefault(key, []).extend(own)
+    return {key: {"names": own, "rule": rules.get(key, "reading")} for key, own in columns.items()}
 
 
 def _tell_events(log: Log) -> None:

@@ -46,8 +46,12 @@ def tidied(column: Column, empty: Sequence[str], *, fill_down: bool) -> Column:
         blank = matching(column, empty).tolist()
         cells = ["" if is_blank else cell for cell, is_blank in zip(cells, blank, strict=True)]
     if fill_down:
-        cells = list(accumulate(cells, lambda above, cell: cell or above))
+        cells = list(accumulate(cells, _or_above))
     return column if cells is column.cells else Column(column.name, cells)
+
+
+def _or_above(above: str, cell: str) -> str:
+    return cell or above
 
 
 def stamp(pieces: Sequence[Column]) -> Column:

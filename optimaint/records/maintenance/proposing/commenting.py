@@ -85,7 +85,7 @@ class _Marks:
         elif question.blank:
             self._note(question.blank, [f"QUESTION: {question}"])
         else:
-            changes = [other and self._changes(other.lines()) for other in others]
+            changes = [self._changes(other.lines()) if other else None for other in others]
             key = self._line_to_mark(question, [key for each in changes for key in each or ()])
             *before, last = as_list(self._own[key])
             self.lines[key] = [*before, last + OPEN] if before else last + OPEN
@@ -95,7 +95,7 @@ class _Marks:
             self._note(key, [f"QUESTION: {question.sentence}", *listed])
 
     def _add_entries(self, question: Question) -> None:
-        unclear = question.open_entries or set(question.entries)
+        unclear = set(question.entries) - question.hunches.keys() or set(question.entries)
         for table in dict.fromkeys(key[:-1] for key in self._own if key[-2:-1] == ("events",)):
             keys = [key for key in self._own if key[:-1] == table and key[-1] in unclear]
             if keys or (*table, ANY) in self._own:

@@ -66,8 +66,9 @@ def _counted(record: Evidence) -> str | None:
     if record.calendar or record.draft.dates is not None or record.repairs:
         return None
     # Groups of a test have their survivors in one row. A followed item closes with just itself.
-    closing = record.draft.table.numbers(named[0], strict=False)[record.seen] if named else []
-    alone = len(closing) > 0 and np.max(closing) <= 1
+    alone = False
+    if named and record.seen.any():
+        alone = record.draft.table.numbers(named[0], strict=False)[record.seen].max() <= 1
     if alone and counted and record.named and record.chance < steps.BEYOND_CHANCE:
         doubt = f"{quote(record.draft.time.name)} rises through each item's counted rows."
         raise record.ask(doubt, "totals", "lives")

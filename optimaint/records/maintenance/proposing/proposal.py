@@ -80,8 +80,7 @@ class Proposer:
         for find in RIVALS if self._measure else ():
             for rival in find(attempt.found, attempt.reading):
                 if rival.doubt not in answers.asked and self._matters(attempt, rival):
-                    way_out = "Only its keeper can say how to read that."
-                    raise attempt.tables[0].ask(rival.doubt, way_out, rival.choices)
+                    raise attempt.tables[0].ask(rival.doubt, rival.way_out(), rival.choices)
         return attempt
 
     def assuming(self, answers: Answers) -> Attempt:

@@ -53,9 +53,10 @@ class Question:
         return self.first.get("entries", ())
 
     @cached_property
-    def open_entries(self) -> set[str]:
-        """Routine work is proposed to change nothing. Of the others, nothing is known."""
-        return {entry for entry in self.entries if not vocabulary.ROUTINE.search(fold(entry))}
+    def hunches(self) -> dict[str, str]:
+        """For entries whose words are too weak to fit by, but good enough to propose."""
+        words = {vocabulary.ROUTINE: "nothing", vocabulary.REPAIR: "failure"}
+        return {e: w for e in self.entries for hint, w in words.items() if hint.search(fold(e))}
 
     @property
     def blank(self) -> Key | None:
@@ -83,9 +84,7 @@ class Question:
 
     def assumed(self) -> Mapping[str, Any]:
         """What holds while it is open."""
-        words = {
-            entry: "failure" if entry in self.open_entries else "nothing" for entry in self.entries
-        }
+        words = dict.fromkeys(self.entries, "failure") | self.hunches
         return {"said": words} if words else self.first
 
     def answered(self, answer: object) -> Mapping[str, Any]:
@@ -100,7 +99,8 @@ class Question:
         return list(self.choices.values())[int(text) - 1]
 
     def _sorted(self, text: str) -> dict[str, str]:
-        words, size = {}, len(self.entries)
+        words: dict[str, str] = {}
+        size = len(self.entries)
         for pick in [] if text == "0" else re.split(r"[\s,]+", text):
             found = _PICKS.fullmatch(pick)
             low, high = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)

@@ -10,6 +10,7 @@ import numpy as np
 from optimaint.records import roles
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import ENDS, FAILURES, OPEN, Event, among
+from optimaint.records.maintenance.loading.cells import is_filled
 from optimaint.records.maintenance.notation import Key
 from optimaint.records.maintenance.observations import Ints
 from optimaint.records.maintenance.proposing.columns import headings, vocabulary
@@ -24,7 +25,7 @@ from optimaint.records.maintenance.reading import Reading
 from optimaint.records.maintenance.terms import LOG_END, OWN_END
 from optimaint.records.roles import called, mentions
 from optimaint.tables.table import Column
-from optimaint.tables.words import any_word, count, fold, quote, some
+from optimaint.tables.words import any_word, count, fold, option, quote, some
 
 _NUMBERED_PART = re.compile(r"(?:comp|component|part|komponente|cell|module) ?\w?\d*")
 _CALENDAR = any_word(r"month week\w* day quarter season shift hour")
@@ -40,6 +41,14 @@ class Rival(NamedTuple):
     choices: Mapping[str, Mapping[str, Any]]
     always: bool = False
     """Whether to ask even if the choices fit alike, or cannot be fitted yet."""
+    hint: str = ""
+
+    def way_out(self) -> str:
+        first, *others = self.choices
+        told = "".join(f" Or: {label[0].lower()}{label[1:]}." for label in others)
+        return self.hint or (
+            f"One reading: {first[0].lower()}{first[1:]}.{told}" if others else first
+        )
 
 
 def _key(column: Column) -> Key:
@@ -99,7 +108,8 @@ def _parts_within(found: Findings, reading: Reading) -> Iterator[Rival]:
                 f"{quote(column.name)} may name parts with lives of their own "
                 f"({some(column.distinct(), 3)}).",
                 {
-                    "Each part has its own life": _lines({_key(column): "component"} | pooled),
+                    "Each part has its own life": _lines({_key(column): "component"} | pooled)
+                    | {"component_column": parts.key(column)},
                     "Any of them ends the life of the whole item": {},
                 },
             )
@@ -283,9 +293,40 @@ def _years_as_ages(found: Findings, reading: Reading) -> Iterator[Rival]:
             )
 
 
+def _lives_without_ends(found: Findings, reading: Reading) -> Iterator[Rival]:
+    draft = found.draft
+    if (
+        reading.follows_items
+        or not reading.is_calendar
+        or reading.until
+        or reading.has("last seen")
+    ):
+        return
+    start = draft.parts["installed"] or draft.parts["entry"]
+    if (
+        start
+        and not reading.has("last sound")
+        and (is_filled(start) & ~is_filled(draft.time)).any()
+    ):
+        last = draft.time.cells[int(np.nanargmax(draft.times))]
+        yield Rival(
+            f"{quote(draft.time.name)} is empty for some items.",
+            {
+                "They still ran at the last date in the file": _lines({("until",): LOG_END}),
+                "Nothing is known of them, so leave them out": _lines(
+                    {("drop", _key(draft.time)[-1]): ""}
+                ),
+            },
+            always=True,
+            hint="Leaving out the items that still run would shorten the fitted life: give the "
+            f"date up to which they are known to with {option('until')}. The last one in that "
+            f"column is {last}.",
+        )
+
+
 def _empty_events(found: Findings, reading: Reading) -> Iterator[Rival]:
     if reading.events.get("") == "skip" and found.draft.event is not None:
-        blank = count(among(found.draft.events, None).sum(), "row")
+        blank = count(int(among(found.draft.events, None).sum()), "row")
         yield Rival(
             f"{quote(found.draft.event.name)} is empty in {blank}.",
             {"Those lives go on": _lines({("events", ""): "running"}), "Leave those rows out": {}},
@@ -302,7 +343,7 @@ def _uncounted_survivors(found: Findings, reading: Reading) -> Iterator[Rival]:
     counted = draft.table.numbers(failed, strict=False)
     total = np.nanmax(counted) if reading.counts == "running totals" else np.nansum(counted)
     yield Rival(
-        f"the table counts {count(total, 'failure')} and no survivors.",
+        f"the table counts {count(int(total), 'failure')} and no survivors.",
         {"How many items were watched in all?": _lines({("total",): OPEN})},
         always=True,
     )
@@ -329,6 +370,7 @@ def _failures_without_ages(found: Findings, reading: Reading) -> Iterator[Rival]
 
 RIVALS: tuple[Callable[[Findings, Reading], Iterator[Rival]], ...] = (
     _years_as_ages,
+    _lives_without_ends,
     _uncounted_survivors,
     _unused_ages,
     _joined_places,

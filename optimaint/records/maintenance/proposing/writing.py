@@ -24,7 +24,6 @@ from optimaint.tables.table import Column, DataTable
 
 _RENAMED = {"component_column": "component", "progress": "status"}
 _TIMES = ("time", "end", "entry", "installed", "last sound", "last seen")
-_EPOCH = 719_163  # the ordinal of NumPy's first day
 
 
 def write_reading(found: Findings, tables: Sequence[DataTable], options: Options) -> Reading:
@@ -135,13 +134,13 @@ def _spellings(table: DataTable, own: dict[str, list[str]]) -> dict[str, str | N
                     marks.add(table.decimal or table.mark_of(column))
                 elif table.date_order is None:
                     orders.add(dates.order_of(column.distinct(), ""))
-    (order, *more_orders), (mark, *more_marks) = (
-        sorted(filter(None, each)) or [None] for each in (orders, marks)
-    )
-    return {
-        "date_order": None if more_orders else order,
-        "decimal": None if more_marks or not mark else {".": "point", ",": "comma"}[mark],
-    }
+    mark = _only(marks)
+    return {"date_order": _only(orders), "decimal": mark and {".": "point", ",": "comma"}[mark]}
+
+
+def _only(values: set[str | None]) -> str | None:
+    known = values - {None}
+    return known.pop() if len(known) == 1 else None
 
 
 def _events(found: Findings, place: int, *, has_column: bool) -> dict[str, str]:

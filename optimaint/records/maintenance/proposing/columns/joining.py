@@ -154,7 +154,7 @@ def _append(table: DataTable, events: DataTable) -> None:
             "its columns for the item and the time need the same names as in "
             f"{quote(table.path.name)}, which has {table.names()}."
         )
-    columns = []
+    columns: list[Column] = []
     for key in ours | theirs:
         above = ours[key].cells if key in ours else [""] * len(table.lines)
         below = theirs[key].cells if key in theirs else [""] * len(events.lines)

@@ -43,6 +43,7 @@ CLOSING = any_word(_CLOSING)
 """Entries that, on an item's last row, may say that its record ends there."""
 LEFT = any_word(r"^l(?:eft)?$ ^lc$ left_?cens\w*")
 GONE = any_word(r"retired? withdrawn scrapped sold decommission\w* disposed")
+REPAIR = any_word(r"repairs?$")
 REPAIRED = any_word(r"^repair(?:ed)?$ ^fixed$ repair_(?:complete\w*|end\w*|finish\w*|done)")
 """Entries that stand for a failure, unless the failure has a row of its own before them."""
 ROUTINE = any_word(
@@ -102,7 +103,7 @@ _RULES = (  # the first that fits counts, so 'replaced after failure' is a failu
             r"(?:not|non|nicht|no)_(?:ok|good|running|working|operat\w*|healthy|normal)"
         ),
     ),
-    (Event.UNCLEAR, _words(_UNPLANNED, _ERRAND)),
+    (Event.UNCLEAR, _words(_UNPLANNED, rf"{_ERRAND} upgrad\w* modif\w* improv\w*")),
     (Event.FAILURE, _words(_UNPLANNED)),
     (Event.UNCLEAR, _words(FAILING, rf"{_ERRAND} analys\w* investig\w* finding risk avoid\w*")),
     (Event.UNCLEAR, _words(rf"{FAILING} corre[ck]?ti\w*", rf"{_PLANNED} prevent\w* {_WITHOUT}")),
