@@ -30,7 +30,8 @@ def _for_models(kind: str, estimate: Callable[P, Fit]) -> Callable[P, Fit]:
         steps = {model: fitting_step(model, f"from_{kind}") for model in MODELS}
         made = {model: p for model, step in steps.items() if step and (p := step(fit))}
         name = _file_name([*arguments, options.get("path")][0])
-        by = options.get("reading")
+        given = options.get("reading")
+        by = "" if given is None else f", read by {reading.name_of(given)}"
         return replace(
             fit,
             lines=[
@@ -42,8 +43,7 @@ def _for_models(kind: str, estimate: Callable[P, Fit]) -> Callable[P, Fit]:
             obstacles={model: p.obstacle for model, p in made.items() if p.obstacle},
             assumes={**fit.assumes, **{k: v for p in made.values() for k, v in p.assumes.items()}},
             proposals=made,
-            source=f"fit {kind} {name}"
-            + ("" if by is None else f", read by {reading.name_of(by)}"),
+            source=f"fit {kind} {name}{by}",
             title=f"{kind.capitalize()} fit: {name}",
         )
 

@@ -10,9 +10,8 @@ import click
 from optimaint.base.errors import InfeasibleError, InputError
 from optimaint.base.text import printable
 from optimaint.base.version import __version__
-from optimaint.cli import commands
+from optimaint.cli import commands, read
 from optimaint.cli.fit import fit
-from optimaint.cli.read import read
 
 
 def _at_home(word: str) -> str:
@@ -66,5 +65,5 @@ def main() -> None:
     """
 
 
-for _command in (*commands.ALL, read, fit):
+for _command in (*commands.ALL, read.read, fit):
     main.add_command(_command)

@@ -45,8 +45,7 @@ def read(path: Path, out: Path | None, answers: tuple[str, ...], **options: Any)
     if out is not None and out.exists():
         raise InputError(f"{out} exists, and may hold your answers. Remove it, or name another.")
     given = {name: value for name, value in lives.spelled_out(options).items() if value is not None}
-    at_terminal = sys.stdin is not None and sys.stdin.isatty()
-    reading = proposal(path, given, answers, _ask if at_terminal else lambda question: None)
+    reading = proposal(path, given, answers, _ask if _at_terminal() else lambda question: None)
     if out is None:
         click.echo(printable(reading.toml), nl=False)
         return
@@ -60,6 +59,10 @@ def read(path: Path, out: Path | None, answers: tuple[str, ...], **options: Any)
     step = "Settle each line that ends in ?, and run" if reading.questions else "Check it, and run"
     told.append(f"\nWrote {out}. {step}: optimaint fit hazard {path} --reading {out}")
     click.echo(printable("\n".join(told)))
+
+
+def _at_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
 
 
 def _ask(question: Question) -> Mapping[str, Any] | None:

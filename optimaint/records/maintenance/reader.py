@@ -115,6 +115,8 @@ def _with_options(given: Reading | Path | str, options: Options) -> Reading:
                 f"With a reading, leave out {option(name.removesuffix('s'))}, and say it there."
             )
         changes[name] = value
+    if options.covariates is not None and not options.covariates:
+        reading = reading.without("covariate", "category")
     return reading.changed(**changes, keep=dict(conditions(options)))
 
 

@@ -149,6 +149,11 @@ class Reading(Sheet):
             {k: _unmarked(lines[k]) or blank.get(k[-2] if k[1:] else "") for k in self.open()}
         )
 
+    def without(self, *roles: str) -> Self:
+        lines = self.lines().items()
+        idle = [key for key, role in lines if key[-2:-1] == ("columns",) and role in roles]
+        return self.with_lines(dict.fromkeys(idle, "unused"))
+
     def sheets(self) -> list[Sheet]:
         return [self, *filter(None, [self.second])]
 

@@ -37,9 +37,9 @@ def propose(proposer: Proposer, ask: Ask) -> Reading:
             try:
                 question = question_of(error, answers)
             except InputError:
-                return _blank(proposer.tables, error)
+                return _blank(proposer.tables(answers.options), answers, error)
         except InputError as error:
-            return _blank(proposer.tables, error)
+            return _blank(proposer.tables(answers.options), answers, error)
         if (change := ask(question)) is None:
             still_open.append(question)
         steps.append((question, question.assumed() if change is None else change))
@@ -187,9 +187,10 @@ def _described(reading: Reading, tables: Sequence[DataTable]) -> Iterator[tuple[
             )
 
 
-def _blank(tables: Sequence[DataTable], error: InputError) -> Reading:
+def _blank(tables: Sequence[DataTable], answers: Answers, error: InputError) -> Reading:
+    stored = {key: getattr(answers.options, key) for key in ("sheet", "encoding")}
     columns = dict.fromkeys(map(tables[0].key_of, tables[0].columns), "unused")
-    reading = Reading(layout=OPEN, columns=columns, events={ANY: "failure"})
+    reading = Reading(layout=OPEN, columns=columns, events={ANY: "failure"}, **stored)
     asked = [
         f"QUESTION: The rules found no way to read it: {error}",
         'Choose the layout, and give the columns their roles. For dates, add time_unit = "dates".',

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -62,14 +63,18 @@ class Proposer:
         self, source: Source, options: Options, purpose: str, measure: Measure | None
     ) -> None:
         self._purpose, self._measure, self.options = purpose, measure, options
-        self.tables = [read_table(source, sheet=options.sheet, encoding=options.encoding)]
-        if options.events_file is not None:
-            self.tables.append(read_table(options.events_file, encoding=options.encoding))
+        self._read = cache(partial(_read, source, options))
+
+    def tables(self, options: Options) -> list[DataTable]:
+        return [
+            table.spelled(options.decimal, options.date_order)
+            for table in self._read(options.sheet)
+        ]
 
     def attempt(self, answers: Answers) -> Attempt:
         """Raises an `UnsureError` where the rules cannot go on without an answer."""
         options = answers.options
-        tables = [table.spelled(options.decimal, options.date_order) for table in self.tables]
+        tables = self.tables(options)
         found = examine(tables, options, answers.said, self._purpose)
         reading = write_reading(found, tables, options).with_lines(answers.lines)
         return Attempt(reading, tables, found)
@@ -109,6 +114,18 @@ class Proposer:
         with suppress(InputError, ArithmeticError):
             return self._measure(other.outcome().spells) if self._measure else None
         return None
+
+
+def _read(source: Source, options: Options, sheet: str | None) -> list[DataTable]:
+    tables = [read_table(source, sheet=sheet, encoding=options.encoding)]
+    if options.events_file is not None:
+        try:
+            tables.append(read_table(options.events_file))
+        except UnsureError as error:  # the answer would be taken for the first file's
+            raise InputError(
+                f"{error.args[0]} For a second file, a reading must name it."
+            ) from None
+    return tables
 
 
 def question_of(error: UnsureError, answers: Answers) -> Question:

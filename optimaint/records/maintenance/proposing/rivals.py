@@ -31,7 +31,10 @@ _NUMBERED_PART = re.compile(r"(?:comp|component|part|komponente|cell|module) ?\w
 _CALENDAR = any_word(r"month week\w* day quarter season shift hour")
 _SHUFFLES, _BEYOND_CHANCE = 40, 3.5  # the latter in standard deviations
 _MOST_ROWS = 20_000
-_NOT_EVENTS = (headings.PAPERWORK, headings.ABOUT_THE_JOB, headings.LABEL, headings.PLACE)
+_NOT_EVENTS = (
+    *(headings.PAPERWORK, headings.ABOUT_THE_JOB, headings.LABEL, headings.PLACE, headings.CAUSE),
+    *(headings.REMARKS, headings.ASSET, headings.COMPONENT, headings.TRAIT, _CALENDAR),
+)
 
 
 class Rival(NamedTuple):
@@ -75,7 +78,7 @@ def _lives_apart(draft: Draft, column: Column) -> bool:
         return False
     items, times = draft.items[rows], draft.times[rows]
     labels, generator = column.codes()[1][rows], np.random.default_rng(0)
-    least = 1e-3 * np.ptp(times) / len(rows)
+    least = 1e-3 * np.ptp(times) / len(rows) or 1
 
     def evenness(labels: Ints) -> float:
         groups = items * (labels.max() + 1) + labels
@@ -100,17 +103,24 @@ def _parts_within(found: Findings, reading: Reading) -> Iterator[Rival]:
     if not parts.is_open("component_column") or parts["position"]:
         return
     for column in (c for c in parts.free() if is_coded(c) and _divides(draft, c)):
-        named = called(column, headings.SUBPLACE)
-        named |= all(_NUMBERED_PART.fullmatch(fold(entry)) for entry in column.distinct())
-        if named or (not mentions(column, _CALENDAR) and _lives_apart(draft, column)):
-            pooled = {} if reading.component else {("component",): "all"}
+        are_alike = called(column, headings.SUBPLACE)
+        are_parts = all(_NUMBERED_PART.fullmatch(fold(entry)) for entry in column.distinct())
+        if (
+            are_alike
+            or are_parts
+            or (not mentions(column, _CALENDAR) and _lives_apart(draft, column))
+        ):
+            change = _lines({_key(column): "position"})
+            if not are_alike:
+                pooled = {} if reading.component else {("component",): "all"}
+                change = _lines({_key(column): "component"} | pooled)
+                change["component_column"] = parts.key(column)
             yield Rival(
                 f"{quote(column.name)} may name parts with lives of their own "
                 f"({some(column.distinct(), 3)}).",
                 {
-                    "Each part has its own life": _lines({_key(column): "component"} | pooled)
-                    | {"component_column": parts.key(column)},
-                    "Any of them ends the life of the whole item": {},
+                    "Each part has its own life": change,
+                    "Any of them ends the whole item's life": {},
                 },
             )
 
@@ -144,35 +154,32 @@ def _unnamed_events(found: Findings, reading: Reading) -> Iterator[Rival]:
         return
     if mentions(draft.time, headings.FAILURE) or reading.layout == "histories":
         return
-    for column in (c for c in parts.free() if is_coded(c) and not c.is_numeric()):
-        kinds = {vocabulary.meaning(entry) for entry in column.distinct()}
-        known = (*_NOT_EVENTS, headings.CAUSE, headings.REMARKS, headings.ASSET, headings.COMPONENT)
-        unknown = not any(mentions(column, words) for words in known) and not is_binary(column)
-        varies = _divides(draft, column) if reading.follows_items else len(column.distinct()) <= 3
-        others = kinds & {Event.SEEN, Event.SUSPENSION} and not mentions(column, headings.REMARKS)
-        if (
-            varies
-            and len(column.distinct()) <= 30
-            and (others or (unknown and _is_foreign(column)))
-        ):
-            yield Rival(
-                f"no column says which rows are failures, and {quote(column.name)} may "
-                f"({some(column.distinct(), 3)}).",
-                {
-                    f"{quote(column.name)} tells failures from other rows": {
-                        "event": parts.key(column)
-                    },
-                    "Every row is a failure": {},
-                },
-                always=True,
-            )
+    worded = [c for c in parts.free() if is_coded(c) and len(c.distinct()) <= 30 and _is_worded(c)]
+    if reading.follows_items:
+        worded = [column for column in worded if _divides(draft, column)]
+    else:
+        worded = [column for column in worded if len(column.distinct()) <= 3]
+    unknown = [c for c in worded if not any(mentions(c, words) for words in _NOT_EVENTS)]
+    if likely := list(dict.fromkeys([*filter(_names_other_work, worded), *unknown])):
+        choices = {f"{quote(c.name)} tells which": {"event": parts.key(c)} for c in likely}
+        yield Rival(
+            f"no column says which rows are failures, though {quote(likely[0].name)} may "
+            f"({some(likely[0].distinct(), 3)}).",
+            choices | {"Every row is a failure": {}},
+            always=True,
+        )
 
 
-def _is_foreign(column: Column) -> bool:
-    """Whether its entries are words, and none that the rules know for a failure."""
+def _is_worded(column: Column) -> bool:
+    """Whether its entries are words, and not all known ones for a failure."""
     entries = column.distinct()
-    wordy = all(sum(map(str.isalpha, entry)) > 1 for entry in entries)
+    wordy = all(sum(map(str.isalpha, entry)) > 1 for entry in entries) and not is_binary(column)
     return wordy and not all(vocabulary.meaning(entry) in FAILURES for entry in entries)
+
+
+def _names_other_work(column: Column) -> bool:
+    kinds = {vocabulary.meaning(entry) for entry in column.distinct()}
+    return bool(kinds & {Event.SEEN, Event.SUSPENSION}) and not mentions(column, headings.REMARKS)
 
 
 def _open_orders(found: Findings, reading: Reading) -> Iterator[Rival]:

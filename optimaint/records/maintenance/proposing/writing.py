@@ -96,7 +96,7 @@ def _sheet(
     draft = found.draft
     own = {role: _keys(origins(*columns), place) for role, columns in played.items()}
     sheet: dict[str, Any] = {
-        "encoding": options.encoding,
+        "encoding": None if place else options.encoding,
         "columns": _columns(table, own),
         "fill_down": _keys(draft.filled, place),
         "keep": {},

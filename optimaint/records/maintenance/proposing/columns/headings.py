@@ -48,6 +48,10 @@ SUBPLACE = any_word(
     rf"(?:cell|bay|axle|wheel|cylinder|lane|stand|head|spindle|channel|string|module|stage|side|"
     rf"nozzle|door|zone)(?:_?{_NUMBERED})?"
 )
+TRAIT = any_word(
+    r"material group brand make\w* manufacturer model design grade alloy treatment environment "
+    r"region area section product customer weather season colou?r name"
+)
 ORDER = any_word(r"(?:work_?)?orders? wo ticket request notification \w*auftrag\w* orde[nm] ot os")
 PAPERWORK = any_word(
     r"inspect\w* tech\w* operator event\w* order\w* sensor wo\w{0,3} work\w* job ticket request "
