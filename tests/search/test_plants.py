@@ -47,7 +47,7 @@ def test_independent_components_are_each_solved_exactly():
     own = next(own for own in study["components"] if f"{own['name']}.age" in best.near_best)
     ends = cost_alone(study, own, best.near_best[f"{own['name']}.age"]) / best_alone(study, own)[1]
     assert best.by_own_cost and ends == pytest.approx(1.009, abs=0.0012)
-    assert "Within 1% of its own least cost" in repr(best)
+    assert any("Within 1% of its own least cost" in t.header for t in best.exhibit().tables)
 
 
 @pytest.mark.parametrize("exact", [None, pytest.param(False, marks=pytest.mark.slow)])
@@ -97,6 +97,7 @@ def test_a_dear_set_up_puts_the_rounds_in_step():
     best, saving = against(study, stand_alone(study), samples=32)
     intervals = np.array([v for name, v in best.decision.items() if name.endswith(".interval")])
     assert len(intervals) > 2 and np.gcd.reduce(intervals.astype(int)) > 5
+    assert (intervals % 1 == 0).all()
     assert saving.low > 0.05 * best.metrics["cost"].mean
 
 

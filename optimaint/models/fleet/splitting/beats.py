@@ -14,6 +14,7 @@ from optimaint.protocol import Array, Decision
 from optimaint.protocol.abilities import roundest
 
 _MOST_ANCHORS = 3
+_FEWEST_STEPS = 6  # in a beat
 _NEAR = 0.035  # of an interval: offers lie at most twice as far apart
 
 
@@ -68,7 +69,9 @@ class Beats:
                 interval=anchor.interval / math.ceil(anchor.interval / about / 2)
             )
         steps = steps_of(self._settings, Decision("beat", about, about), about)
-        return Beat(roundest(steps, about), self._phase)
+        # Any length keeps the rounds in step, so none need be finer than a planner's whole days.
+        whole = next(s.size for s in steps if s.needed and s.size * _FEWEST_STEPS <= about)
+        return Beat(roundest(steps, round(about / whole) * whole), self._phase)
 
 
 def _phase(component: Component) -> float:
