@@ -16,7 +16,8 @@ from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Exposure, Observations, Options
 from optimaint.records.maintenance.proposing.drafting import Findings, examine
 from optimaint.records.maintenance.proposing.questions import Answers, Question
-from optimaint.records.maintenance.proposing.rivals import RIVALS, Rival
+from optimaint.records.maintenance.proposing.rivals import RIVALS
+from optimaint.records.maintenance.proposing.rivals.rival import Rival
 from optimaint.records.maintenance.proposing.writing import write_reading
 from optimaint.records.maintenance.reading import Reading
 from optimaint.tables.table import DataTable, Floats, Source, read_table

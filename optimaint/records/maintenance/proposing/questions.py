@@ -15,7 +15,6 @@ from optimaint.tables.words import fold, quote
 
 _PICKS = re.compile(r"(?:(\d+)(?:-(\d+))?)([a-z]?)")
 _LETTERS = {"": "failure", "f": "failure", "r": "renewal", "s": "suspension", "n": "new"}
-_MOST_CHOICES = 12
 
 
 @dataclass(frozen=True)
@@ -72,11 +71,11 @@ class Question:
     def __str__(self) -> str:
         if self.blank:
             return f"{self.sentence} {next(iter(self.choices))}"
-        labels = [*map(quote, self.entries)] or list(self.choices)[:_MOST_CHOICES]
+        labels = [*map(quote, self.entries)] or list(self.choices)
         lines = [self.sentence, *(f"  {n}. {label}" for n, label in enumerate(labels, 1))]
         if self.entries:
             lines.append(
-                "Give the numbers of the failures, as in 1,3-5, or 0 for none. Add r to work that "
+                "Give the numbers of the failures, as in 1,3-5, all, or 0. Add r to work that "
                 "makes the item new (2r), s to another end of its life, and n to an installation. "
                 "The others change nothing."
             )
@@ -101,6 +100,7 @@ class Question:
     def _sorted(self, text: str) -> dict[str, str]:
         words: dict[str, str] = {}
         size = len(self.entries)
+        text = f"1-{size}" if text == "all" else text
         for pick in [] if text == "0" else re.split(r"[\s,]+", text):
             found = _PICKS.fullmatch(pick)
             low, high = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)

@@ -48,6 +48,7 @@ SUBPLACE = any_word(
     rf"(?:cell|bay|axle|wheel|cylinder|lane|stand|head|spindle|channel|string|module|stage|side|"
     rf"nozzle|door|zone)(?:_?{_NUMBERED})?"
 )
+CALENDAR = any_word(r"month week\w* day quarter season shift hour")
 TRAIT = any_word(
     r"material group brand make\w* manufacturer model design grade alloy treatment environment "
     r"region area section product customer weather season colou?r name"

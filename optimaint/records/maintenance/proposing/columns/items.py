@@ -139,29 +139,43 @@ def find_unnamed_items(parts: Parts, times: Floats, events: Events, *, log: bool
     """Items under a heading that is not known. `log` says that dates are the only times."""
     if not parts.is_open("item"):
         return
-    first = parts.table.columns[0]
-    free = [c for c in parts.free() if len(c.distinct()) > 1 and _repeats(c) and _is_label(c)]
-    free = [column for column in free if not mentions(column, headings.MEASURE)]
-    free = [column for column in free if not headings.is_date(column)]
     if log:
-        _items_of_a_log(parts, free)
+        _items_of_a_log(parts)
         return
-    for column in [c for c in free if c is first or not c.is_numeric()]:
+    for column in [c for c in _names(parts) if c is parts.table.columns[0] or not c.is_numeric()]:
         if rule := _orders_the_rows(parts, column, times, events):
             parts.assign("item", [column], rule)
             return
 
 
-def _items_of_a_log(parts: Parts, free: list[Column]) -> None:
-    """Without its items a log would be read as one machine's, so a likely column is asked about."""
-    free = [c for c in free if not is_binary(c) and not any(mentions(c, p) for p in _NOT_ITEMS)]
+def _names(parts: Parts) -> list[Column]:
+    free = [c for c in parts.free() if len(c.distinct()) > 1 and _repeats(c) and _is_label(c)]
+    return [c for c in free if not mentions(c, headings.MEASURE) and not headings.is_date(c)]
+
+
+def _unheaded_names(parts: Parts) -> list[Column]:
+    """Those whose headings do not say that they are something other than items."""
     amounts = (headings.SPAN, headings.COST, headings.WORK_TIME, headings.LENGTH, headings.COUNT)
-    free = [column for column in free if not any(mentions(column, words) for words in amounts)]
+    others = (*_NOT_ITEMS, *amounts)
+    return [
+        c for c in _names(parts) if not is_binary(c) and not any(mentions(c, p) for p in others)
+    ]
+
+
+def likely_items(parts: Parts) -> list[Column]:
+    """In a log, the free columns whose entries come often enough, or are headed as identifiers."""
+    free = _unheaded_names(parts)
+    return [c for c in free if 2 * len(c.distinct()) <= len(c.cells) or roles.is_identifier(c)]
+
+
+def _items_of_a_log(parts: Parts) -> None:
+    """Without its items a log would be read as one machine's, so a likely column is asked about."""
+    free = _unheaded_names(parts)
     coded = [column for column in free if all(map(_CODE.fullmatch, column.sample()))]
     first = [column for column in free if column is parts.table.columns[0]]
     if parts.choose("item", "the item", {"codes": coded, "first-column": first}):
         return
-    if likely := [column for column in free if 2 * len(column.distinct()) <= len(column.cells)]:
+    if likely := likely_items(parts):
         choices = {f"{quote(c.name)} names the items": {"item": parts.key(c)} for c in likely}
         raise parts.table.ask(
             f"the rows may be of one item, or of several that {quote(likely[0].name)} tells "
