@@ -69,6 +69,11 @@ def spelled_out(options: dict[str, Any]) -> dict[str, Any]:
     help="The life law, or the best by AICc. Default: weibull.",
 )
 @click.option(
+    "--shape",
+    type=float,
+    help="Hold the Weibull shape at this, if failures are few. With none, gives a lower bound.",
+)
+@click.option(
     "--each-component",
     is_flag=True,
     help="Fit all the log's components. Default: with --study, if it is a fleet.",

@@ -57,13 +57,13 @@ class FittedComponent:
 
     @classmethod
     def of(cls, record: Observations, name: str | None, life: LifeFit) -> "FittedComponent":
-        jobs = _fit_work(record.corrective), _fit_work(record.preventive)
+        jobs = fit_work(record.corrective), fit_work(record.preventive)
         return cls(
             name, life, record.clock, record.units, *jobs, record.currency, record.in_service
         )
 
 
-def _fit_work(work: Work) -> FittedTask:
+def fit_work(work: Work) -> FittedTask:
     return FittedTask(work.jobs, _mean(work.costs), _mean(work.hours), _law(work.hours))
 
 

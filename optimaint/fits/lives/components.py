@@ -9,6 +9,7 @@ from optimaint.base.exhibit import Cell, Drawing, Table
 from optimaint.base.text import literal
 from optimaint.fits.lives.component import FittedComponent
 from optimaint.fits.lives.summary import describe, in_words
+from optimaint.fits.lives.verdict import FEW, failures_in
 from optimaint.fits.result import Fit
 from optimaint.records.maintenance.observations import Observations
 from optimaint.tables.words import count, quote, some
@@ -16,50 +17,61 @@ from optimaint.tables.words import count, quote, some
 MOST_FIGURES = 24
 
 
-def fit_each(records: dict[str, Observations | InputError], law: str) -> Fit:
+def fit_each(records: dict[str, Observations | InputError], law: str, shape: float | None) -> Fit:
     """A component that cannot be fitted is named in a warning, and does not stop the rest."""
     fits, unfitted = {}, {}
     for name, record in records.items():
         try:
-            fits[name] = _fit_even_if_rare(record, law, name)
+            fits[name] = _fit_even_if_rare(record, law, name, shape)
         except InputError as error:
             unfitted[name] = str(error)
     if not fits:
         raise InputError(next(iter(unfitted.values())))
     parts = [part for fit in fits.values() for part in fit.found["parts"]]
     failures = count(round(sum(part.life.failures for part in parts)), "failure")
-    estimates = [(name, *row) for name, fit in fits.items() for row in fit.tables[0].rows]
-    header = ("component", "parameter", "estimate", "95% low", "95% high")
+    estimated = {name: fit for name, fit in fits.items() if fit.found["parts"]}
+    bounded = {name: fit for name, fit in fits.items() if name not in estimated}
+    tables = [_overview(parts), _stacked("Estimates", estimated)] if estimated else []
+    tables += [_stacked("Lower bounds, one-sided", bounded)] if bounded else []
+    why = f"with no failure of {some(bounded, 12)} there is no estimate, only a lower bound."
     return Fit(
         headline=f"The lives of {count(len(fits), 'component')}, from {failures}.",
         lines=_merged({name: fit.lines for name, fit in fits.items()}),
-        tables=[_overview(parts), Table("Estimates", header, estimates)],
+        tables=tables,
         data={"components": {name: fit.data for name, fit in fits.items()}, "unfitted": unfitted},
         figures={
             f"probability-{place}": partial(_titled, name, fit.figures["probability"])
-            for place, (name, fit) in enumerate(list(fits.items())[:MOST_FIGURES], 1)
+            for place, (name, fit) in enumerate(list(estimated.items())[:MOST_FIGURES], 1)
         },
         warnings=[
-            *(f"Left out {quote(name)}: {why}" for name, why in unfitted.items()),
+            *(f"Left out {quote(name)}: {reason}" for name, reason in unfitted.items()),
+            *([f"No life for a study: {why}"] if bounded else []),
             *_merged({name: fit.warnings for name, fit in fits.items()}),
         ],
-        found={"parts": parts, "each": True},
+        found={"parts": parts, "each": True, "obstacle": why if bounded else ""},
     )
 
 
-def _fit_even_if_rare(record: Observations | InputError, law: str, name: str) -> Fit:
+def _fit_even_if_rare(
+    record: Observations | InputError, law: str, name: str, shape: float | None
+) -> Fit:
     """A part that fails seldom still costs money, and one failure gives a rate."""
     if isinstance(record, InputError):
         raise record
     try:
-        return describe(record, law, name)
+        return describe(record, law, name, shape=shape)
     except InputError:
-        if record.covariates or record.spells.weights[record.spells.failed].sum() >= 5:
+        if shape or record.covariates or not 0 < failures_in(record) < FEW:
             raise
     record.table.account.doubt(
         "Its failures cannot settle a shape, so its hazard is held constant."
     )
     return describe(record, "exponential", name)
+
+
+def _stacked(title: str, fits: dict[str, Fit]) -> Table:
+    rows = [(name, *row) for name, fit in fits.items() for row in fit.tables[0].rows]
+    return Table(title, ("component", *next(iter(fits.values())).tables[0].header), rows)
 
 
 def _overview(parts: list[FittedComponent]) -> Table:

@@ -43,11 +43,13 @@ class LifeFit:
     lives: float
     spells: Exposure = field(repr=False, compare=False)
     """What it was fitted to."""
+    powered: "LifeFit | None" = field(default=None, repr=False, compare=False)
+    """If a Weibull shape was given: the exponential fit to the ages raised to that power."""
 
     @property
     def size(self) -> int:
-        """The number of parameters."""
-        return len(self.covariance)
+        """The number of parameters that were estimated."""
+        return len(self.covariance) - bool(self.powered)
 
     @property
     def speeds_ageing(self) -> bool:

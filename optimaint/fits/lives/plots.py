@@ -11,6 +11,7 @@ from scipy.special import ndtri_exp
 
 from optimaint.base.text import literal
 from optimaint.fits.lives.empirical import nonparametric, on_hazard_scale
+from optimaint.fits.lives.fixed_shape import hazard_margins
 from optimaint.fits.lives.likelihood import LifeFit
 from optimaint.fits.lives.verdict import title
 from optimaint.fits.result import Z95
@@ -58,17 +59,24 @@ def draw_probability(spells: Exposure, fits: list[LifeFit], unit: str, figure: F
     axes = figure.subplots()
     axes.plot(steps.ages[some], height(shown[some]), "o", color="0.2", ms=3.5, label=steps.method)
     margin = (steps.ages[-1] / steps.ages[0]) ** 0.04 * 1.05
+    if fit.powered:  # a lone failure spans no ages
+        margin = max(margin, 2 ** (1 / max(fit.law.parameters["shape"], 1)))
     ages = np.geomspace(steps.ages[0] / margin, steps.ages[-1] * margin, 200)
     ages = ages[ages > steps.origin]
     line = height(hazard(fit, ages))
-    axes.plot(ages, line, color="C1", label=f"{title(fit.law)} fit")
-    band = _band(fit, lambda moved: height(hazard(moved, ages)))
-    axes.fill_between(ages, line - band, line + band, color="C1", alpha=0.2, lw=0, label="95% band")
+    given = f", shape {fit.law.parameters['shape']:g} assumed" if fit.powered else ""
+    axes.plot(ages, line, color="C1", label=f"{title(fit.law)} fit{given}")
+    below, above = _margins(fit, mean, lambda moved: height(hazard(moved, ages)))
+    axes.fill_between(
+        ages, line - below, line + above, color="C1", alpha=0.2, lw=0, label="95% band"
+    )
     colours = dict(zip(LAWS, ("C0", "C2", "C3", "C4", "C5"), strict=True))
     for rival in fits[1:]:
         heights, colour = height(hazard(rival, ages)), colours[rival.law.name]
         axes.plot(ages, heights, "--", color=colour, lw=1, label=title(rival.law))
     seen = np.append(height(shown), height(hazard(fit, steps.ages[[len(shown) // 2]])))
+    if fit.powered:
+        seen = np.append(seen, [seen[-1] - below, seen[-1] + above])
     low, high = np.nanmin(seen[np.isfinite(seen)]) - 0.6, np.nanmax(seen[np.isfinite(seen)]) + 0.6
     _mark_percents(axes, height, low, high)
     axes.set(xscale="log", ylim=(low, high), title="Probability plot")
@@ -87,6 +95,13 @@ def _thinned(size: int) -> Any:
     """Places to plot. The paper spreads the tails out, so they keep more than their share."""
     half = np.geomspace(1, size / 2 + 1, _MOST_POINTS // 2).astype(int) - 1
     return np.arange(size) if size <= _MOST_POINTS else np.union1d(half, size - 1 - half)
+
+
+def _margins(fit: LifeFit, mean: Floats, curve: Callable[[LifeFit], Floats]) -> Floats:
+    """How far the band reaches below and above `curve`. With a given shape, it only shifts."""
+    if fit.powered:
+        return np.minimum(hazard_margins(fit.powered, mean), 20)
+    return np.array([_band(fit, curve)] * 2)
 
 
 def _band(fit: LifeFit, curve: Callable[[LifeFit], Floats]) -> Floats:

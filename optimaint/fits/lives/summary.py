@@ -6,32 +6,37 @@ import numpy as np
 
 from optimaint.base.exhibit import Drawing, Table
 from optimaint.base.text import number, singular
-from optimaint.fits.lives import verdict
+from optimaint.fits.lives import bounds, verdict
 from optimaint.fits.lives.component import FittedComponent
 from optimaint.fits.lives.empirical import misfit
 from optimaint.fits.lives.likelihood import LifeFit, last_sound
 from optimaint.fits.lives.plots import draw_failures, draw_probability
 from optimaint.fits.lives.trend import trend_json
 from optimaint.fits.result import Fit, Fitted, estimates_table, intervals, rows_read
-from optimaint.laws import LAWS
+from optimaint.laws import LAWS, Weibull
 from optimaint.records.maintenance.observations import Observations
 from optimaint.records.roles import Clock
 from optimaint.tables.words import count
 
 
 def describe(
-    record: Observations, law: str, name: str | None, edges: list[float] | None = None
+    record: Observations,
+    law: str,
+    name: str | None,
+    edges: list[float] | None = None,
+    shape: float | None = None,
 ) -> Fit:
     """Fit `law` to the component `name`. `edges` are the bands of its covariate, if any."""
-    fits = verdict.fit_laws(record, law)
+    if not verdict.failures_in(record):
+        if shape is None:
+            raise bounds.refusal(record)
+        return bounds.bounded(record, shape)
+    fits = verdict.fit_laws(record, law, shape)
     fit, spells, clock = next(iter(fits.values())), record.spells, record.clock
     part, test = FittedComponent.of(record, name, fit), misfit(spells, fit)
     parameters, gammas = verdict.estimates(fit, record.covariates)
     parameters = dict(sorted(parameters.items(), key=lambda item: item[0] != "shape"))
-    summary = {
-        "mean_life": verdict.derived(fit, lambda law: law.mean_life()),
-        "b10": verdict.derived(fit, lambda law: law.quantile(0.1)),
-    }
+    summary = _summary(fit, parameters)
     known = {key: value for key, value in summary.items() if value}
     scale = parameters.get("scale")
     figures: dict[str, Drawing] = {}
@@ -53,6 +58,8 @@ def describe(
             "law": fit.law.name,
             **{"shape": None, "scale": None},
             **{key: estimate.value for key, estimate in parameters.items()},
+            "shape_fixed": bool(fit.powered),
+            "lower_bounds": None,
             "parameters": fit.law.parameters,
             "coefficients": {key: gamma.value for key, gamma in gammas.items()},
             "covariates_multiply": "age" if fit.speeds_ageing else "hazard",
@@ -81,6 +88,19 @@ def describe(
     )
 
 
+def _summary(fit: LifeFit, parameters: dict[str, Fitted]) -> dict[str, Fitted | None]:
+    if fit.powered:  # both are then multiples of the scale
+        scale, law = parameters["scale"], Weibull(1, parameters["shape"].value)
+        return {
+            "mean_life": scale.times(law.mean_life()),
+            "b10": scale.times(float(law.quantile(0.1))),
+        }
+    return {
+        "mean_life": verdict.derived(fit, lambda law: law.mean_life()),
+        "b10": verdict.derived(fit, lambda law: law.quantile(0.1)),
+    }
+
+
 def _scores(fit: LifeFit) -> dict[str, float | None]:
     score = verdict.aicc(fit)
     return {"log_likelihood": fit.log_likelihood, "aicc": score if np.isfinite(score) else None}
@@ -95,7 +115,8 @@ def in_words(fit: LifeFit, unit: str) -> str:
         f"{key} {number(value)} {unit}" if key == law.time_parameter else f"{key} {number(value)}"
         for key, value in values
     )
-    return f"{law.name.capitalize()} {' and '.join(words)}"
+    joiner = " (assumed) and " if fit.powered else " and "
+    return f"{law.name.capitalize()} {joiner.join(words)}"
 
 
 def _table(
@@ -107,6 +128,7 @@ def _table(
 ) -> Table:
     law, shown = fit.law, {}
     symbols = {"shape": "shape β", "scale": "scale η"} if law.name == "weibull" else {}
+    symbols |= {"shape": "shape β (assumed)"} if fit.powered else {}
     for key, estimate in parameters.items():
         label = symbols.get(key, key)
         if key != law.time_parameter:
@@ -118,8 +140,7 @@ def _table(
             shown |= {f"{label} (days)": estimate.times(clock.days)} if clock.days else {}
     shown |= {f"γ of {name}": gamma for name, gamma in gammas.items()}
     if not gammas:
-        labels = {"mean_life": "mean life", "b10": "age by which 10% fail"}
-        shown |= {f"{labels[key]} ({clock.unit})": value for key, value in summary.items()}
+        shown |= {f"{bounds.LABELS[key]} ({clock.unit})": value for key, value in summary.items()}
     kind = "accelerated life" if fit.speeds_ageing else "proportional hazards"
     kind = kind if gammas or law.name == "weibull" else "life"
     return estimates_table(f"{law.name.capitalize()} {kind}", shown)

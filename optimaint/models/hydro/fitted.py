@@ -32,6 +32,8 @@ def from_bands(fit: Fit) -> Proposal:
 
 
 def from_hazard(fit: Fit) -> Proposal:
+    if not fit.found["parts"]:
+        return Proposal(obstacle=fit.found["obstacle"])
     if fit.found.get("each"):
         return Proposal(obstacle=f"it takes one component at a time. See {option('component')}.")
     (found,) = fit.found["parts"]

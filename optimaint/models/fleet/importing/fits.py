@@ -15,6 +15,8 @@ from optimaint.tables.words import option
 
 def from_hazard(fit: Fit) -> Proposal:
     parts: list[FittedComponent] = fit.found["parts"]
+    if not parts:
+        return Proposal(obstacle=fit.found["obstacle"])
     if any(len(part.life.coefficients) for part in parts):
         why = f"its lives have no covariates. Set {option('covariate')} to none."
         return Proposal(obstacle=why)
