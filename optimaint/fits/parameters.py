@@ -30,6 +30,12 @@ described = describing("""
         When the record begins. An item with no earlier entry is taken to be new then.
     until : date, str or float, optional
         When the record ends. By default, at its last entry.
+    entry : str, optional
+        The column of the ages at which observation starts.
+    last_sound : str, optional
+        The column of the ages at which failed items were last seen sound.
+    covariates : str or list of str, optional
+        Their columns, or an empty list for none. By default, the measurements in the file.
     installed : str, optional
         The column of the dates on which the items were new.
     end : str, optional

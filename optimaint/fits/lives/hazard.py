@@ -76,14 +76,10 @@ def fit_hazard(
     each_component : bool, default False
         Fit all the components of a log, each on its own.
     {component, component_column, time, event, item}
-    entry : str, optional
-        The column of the ages at which observation starts.
-    last_sound : str, optional
-        The column of the ages at which failed items were last seen sound.
+    {entry, last_sound}
     {installed, end, count, duration, cost}
     {failure, suspension, ignore, since, until, layout, events_file}
-    covariates : str or list of str, optional
-        Their columns, or an empty list for none. By default, the measurements in the file.
+    {covariates}
     covariate_timing : {"start", "end"}, default "start"
         The end of an interval whose reading counts for it.
     bands : list of float, optional
@@ -160,10 +156,8 @@ def _against_covariates(source: Record, record: Observations, shape: float | Non
 
 def _without_covariates(source: Record, layout: str) -> Record:
     """To be read anew, since rows that lack a covariate count again."""
-    if source.reading is not None:
-        return source
     # Without their readings, histories could pass for separate lives.
-    kind = layout if layout == "histories" else source.options.layout
+    kind = layout if layout == "histories" and source.reading is None else source.options.layout
     return replace(source, options=replace(source.options, covariates=(), layout=kind))
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from hashlib import sha256
-from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.fits.lives.likelihood import NoMaximumError, fit_law
+from optimaint.fits.parameters import described
 from optimaint.records.maintenance.observations import Exposure, Options
 from optimaint.records.maintenance.proposing.commenting import Ask, propose
 from optimaint.records.maintenance.proposing.proposal import Proposer
@@ -22,7 +22,41 @@ from optimaint.tables.table import Floats, Source
 from optimaint.tables.words import count
 
 
-def propose_reading(path: Source, *, answers: Sequence[int | str] = (), **options: Any) -> Reading:
+class Known(TypedDict, total=False):
+    """What the user may say beforehand, as to a fit."""
+
+    item: str
+    time: str
+    event: str
+    entry: str
+    last_sound: str
+    installed: str
+    end: str
+    count: str
+    duration: str
+    cost: str
+    component: str
+    component_column: str
+    layout: str
+    time_unit: str
+    date_order: str
+    decimal: str
+    sheet: str
+    encoding: str
+    failure: str | Sequence[str]
+    suspension: str | Sequence[str]
+    ignore: str | Sequence[str]
+    covariates: str | Sequence[str]
+    where: str | Sequence[str]
+    since: Any
+    until: Any
+    events_file: Source
+
+
+@described
+def propose_reading(
+    path: Source, *, answers: Sequence[int | str] = (), **options: Unpack[Known]
+) -> Reading:
     """Propose how to read a maintenance record. What only its keeper knows is left as a question.
 
     Parameters
@@ -31,8 +65,10 @@ def propose_reading(path: Source, *, answers: Sequence[int | str] = (), **option
         The record.
     answers : list of int or str, optional
         To the questions in turn: the number of a choice, or the value that is asked for.
-    **options
-        What you know already, as `fit_hazard` takes it: `item`, `failure`, `events_file` and so on.
+    {component, component_column, time, event, item, entry, last_sound}
+    {installed, end, count, duration, cost, covariates}
+    {failure, suspension, ignore, since, until, layout, events_file, time_unit}
+    {where, date_order, decimal, sheet, encoding}
 
     Returns
     -------
@@ -57,7 +93,7 @@ def proposal(
     path: Source, options: Mapping[str, Any], answers: Sequence[int | str], ask: Ask
 ) -> Reading:
     """`ask` gets the questions that are left when the `answers` have run out."""
-    for name in options.keys() - {field.name for field in fields(Options)}:
+    for name in options.keys() - Known.__annotations__.keys():
         raise TypeError(f"propose_reading() got an unexpected keyword argument '{name}'")
     left = [answers] if isinstance(answers, int | str) else list(answers)
 
@@ -84,7 +120,7 @@ def record_of(given: Mapping[str, Any]) -> Record:
     return Record(given["path"], options, given["reading"], _weibull)
 
 
-def name_of(given: Reading | Path | str) -> str:
+def name_of(given: Any) -> str:
     """A reading's file, and a mark of what it says, which tells it from a later edit."""
     reading = given if isinstance(given, Reading) else load_reading(given)
     mark = sha256(ascii(sorted(map(repr, reading.lines().items()))).encode()).hexdigest()[:8]
