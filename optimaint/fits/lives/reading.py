@@ -78,7 +78,8 @@ def propose_reading(
     Examples
     --------
     >>> import optimaint
-    >>>     >>> _ = Path("counts.csv").write_text("weeks,failed\\n10,4\\n20,11\\n30,19\\n40,16")
+    >>> from pathlib import Path
+    >>> _ = Path("counts.csv").write_text("weeks,failed\\n10,4\\n20,11\\n30,19\\n40,16")
     >>> reading = optimaint.propose_reading("counts.csv", layout="inspections")
     >>> print(*reading.questions)
     total = "?"

@@ -75,15 +75,15 @@ def test_entries_are_sorted_by_one_answer(save, answered, plant):
     path = save("pump,date,work type", [*rows, (1, plant.date(700), "Z3")])
     first = rows[0][2] == "Z1"
     assert answered(path, "not clear", "1,2r" if first else "2 1r") == plant.lives(events)
-    with pytest.raises(InputError, match="numbers from 1 to 3"):
-        propose_reading(path, answers=["4"])
+    with pytest.raises(InputError, match="numbers from 1 to 4"):
+        propose_reading(path, answers=["5"])
 
 
 def test_a_log_in_unknown_words_is_not_taken_for_failures_alone(save, answered, plant):
     events = plant.events(300)
     rows = [(f"P-{p}", plant.date(d), "vika" if failed else "huolto") for p, d, failed in events]
-    answer = "1,2r" if events[0][2] else "2,1r"
-    assert answered(save("laite,pvm,laji", rows), "'laji' may", 1, answer) == plant.lives(events)
+    answer = "2,3r" if 2 * sum(failed for *_, failed in events) > len(events) else "3,2r"
+    assert answered(save("laite,pvm,laji", rows), "'laji' may", answer) == plant.lives(events)
 
 
 def test_an_open_order_is_no_outage(save, answered, plant):

@@ -19,6 +19,7 @@ Labels = NDArray[Any]
 """A text for each row."""
 
 CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_SINCE_1970 = re.compile(r"(?:[2-9]|1\d)\d{8}(?:\d{3})?(?:\.\d+)?")
 _FULL_YEAR = re.compile(r"\d{4}")
 _EPOCH = 719_163  # the ordinal of NumPy's first day
 
@@ -72,6 +73,9 @@ def stamp(pieces: Sequence[Column]) -> Column:
 
 def days_of(table: DataTable, column: Column, latest_year: int | None) -> Floats:
     """A year of two digits that would come after `latest_year` is of the century before."""
+    if holds_epochs(column):
+        values = table.numbers(column, strict=False)
+        return _EPOCH + np.where(values > 1e11, values / 1000, values) / 86_400
     days = table.days(column)
     if latest_year is None:
         return days
@@ -83,6 +87,12 @@ def days_of(table: DataTable, column: Column, latest_year: int | None) -> Floats
     )
     century = months.astype(dates.dtype) - (months - np.timedelta64(1200, "M")).astype(dates.dtype)
     return np.where(is_late, days - century.astype(int), days)
+
+
+def holds_epochs(column: Column) -> bool:
+    """Whether the cells are seconds or milliseconds since 1970, which no day's number can be."""
+    cells = column.sample()
+    return bool(cells) and all(map(_SINCE_1970.fullmatch, cells)) and not column.is_dated()
 
 
 def has_short_year(column: Column) -> Flags:

@@ -55,7 +55,7 @@ def propose(proposer: Proposer, ask: Ask) -> Reading:
 def _answers(proposer: Proposer, steps: Sequence[tuple[Question, Mapping[str, Any]]]) -> Answers:
     answers = Answers(proposer.options)
     for question, change in steps:
-        answers = answers.after(question, change)
+        answers = answers.after(question.doubt, change)
     return answers
 
 
@@ -63,7 +63,7 @@ def _other_readings(
     proposer: Proposer, steps: Sequence[tuple[Question, Mapping[str, Any]]], question: Question
 ) -> Iterator[Reading | None]:
     """The reading under each choice but the first. None where it leads to none."""
-    for choice in list(question.choices.values())[1:_MOST_CHOICES]:
+    for choice in [] if question.unclear else [*question.choices.values()][1:_MOST_CHOICES]:
         others = [(asked, choice if asked is question else change) for asked, change in steps]
         reading = None
         with suppress(InputError):
@@ -80,7 +80,7 @@ class _Marks:
         self.comments: dict[Key, list[str]] = {}
 
     def add(self, question: Question, others: list[Reading | None]) -> None:
-        if question.entries:
+        if question.unclear:
             self._add_entries(question)
         elif question.blank:
             self._note(question.blank, [f"QUESTION: {question}"])
@@ -90,12 +90,16 @@ class _Marks:
             *before, last = as_list(self._own[key])
             self.lines[key] = [*before, last + OPEN] if before else last + OPEN
             told = ["as it stands, so just take out the ?", *map(_in_words, changes)]
-            choices = zip(range(1, _MOST_CHOICES + 1), question.choices, told, strict=False)
-            listed = [f"  {number}. {label}: {change}" for number, label, change in choices]
+            choices = zip(question.numbered(), told, strict=False)
+            listed = [
+                f"  {_span(numbers)}. {label}: {change}" for (numbers, label), change in choices
+            ]
+            if len(question.choices) > len(listed):
+                listed.append("  At a terminal, 'optimaint read' offers more.")
             self._note(key, [f"QUESTION: {question.sentence}", *listed])
 
     def _add_entries(self, question: Question) -> None:
-        unclear = set(question.entries) - question.hunches.keys() or set(question.entries)
+        unclear = set(question.unclear) - question.hunches.keys() or set(question.unclear)
         for table in dict.fromkeys(key[:-1] for key in self._own if key[-2:-1] == ("events",)):
             keys = [key for key in self._own if key[:-1] == table and key[-1] in unclear]
             if keys or (*table, ANY) in self._own:
@@ -128,6 +132,10 @@ class _Marks:
                 len(key) > 1 or key not in changed,
             ),
         )
+
+
+def _span(numbers: range) -> str:
+    return f"{numbers[0]}-{numbers[-1]}" if len(numbers) > 1 else str(numbers[0])
 
 
 def _in_words(changes: Mapping[Key, Any] | None) -> str:

@@ -20,6 +20,7 @@ from optimaint.records.maintenance.proposing.columns.events import (
 )
 from optimaint.records.maintenance.proposing.columns.items import matching_components
 from optimaint.records.maintenance.proposing.columns.joining import join
+from optimaint.records.maintenance.proposing.columns.outcomes import ways_to_tell
 from optimaint.records.maintenance.proposing.columns.parts import Parts, traced
 from optimaint.records.maintenance.proposing.columns.registers import with_register
 from optimaint.records.maintenance.proposing.columns.work import duration_unit, find_work
@@ -123,7 +124,9 @@ def _one_component(draft: Draft) -> Findings:
 def _settle_events(found: Findings, purpose: str) -> None:
     draft, layout, event = found.draft, found.keys["layout"], found.draft.event
     if event is not None:
-        refuse_unclear(draft.table, event, draft.meanings)
+        if Event.UNCLEAR in draft.meanings.values():
+            others = {} if draft.parts.rules["event"] == "given" else ways_to_tell(draft.parts)
+            refuse_unclear(draft.table, event, draft.meanings, others)
         if purpose != "visits" and layout != "readings":
             _refuse_unknown_failures(draft, event)
     if layout in ("lives", "inspections"):

@@ -9,10 +9,13 @@ from optimaint.records.maintenance.events import FAILURES, Event
 from optimaint.records.maintenance.proposing.columns import headings, vocabulary
 from optimaint.records.maintenance.proposing.columns.covariates import is_code, readings_in
 from optimaint.records.maintenance.proposing.columns.events import is_binary, names_inspections
+from optimaint.records.maintenance.proposing.columns.outcomes import ways_to_tell
 from optimaint.records.maintenance.proposing.draft import Draft
 from optimaint.records.maintenance.proposing.evidence import Evidence
 from optimaint.records.roles import called, mentions
 from optimaint.tables.words import any_word, fold, option, quote, some
+
+_READ = "Each item was read until it failed"
 
 
 def _start_and_end(record: Evidence) -> str | None:
@@ -91,7 +94,15 @@ def _no_events(record: Evidence) -> str | None:
         if not failures and (readings or steps.is_regular(record.moves)):
             of = f" of {some(readings, 3)}" if readings else " at even steps"
             doubt = f"no column says what happened, and the rows may be readings{of}."
-            raise record.ask(doubt, "readings", "events")
+            error = record.ask(doubt, "readings", "events")
+            read, events = (
+                {_READ: {"layout": "readings"}},
+                ways_to_tell(record.parts, layout="events"),
+            )
+            error.choices = (
+                {**read, **events} if steps.is_regular(record.moves) else {**events, **read}
+            )
+            raise error
         return "events"
     mostly = len(record.moves) >= 12 and record.rises() > 0.8
     if mentions(draft.time, headings.WHOLE_LIFE) and not steps.is_regular(record.moves):
@@ -119,12 +130,7 @@ def _refuse_planned_work(record: Evidence) -> None:
                 f"Name the column with {option('event')} and its failures with "
                 f"{option('failure')}, where * stands for any text. If every row is a failure, set "
                 "the former to none.",
-                {
-                    f"{quote(column.name)} tells failures from other rows": {
-                        "event": record.parts.key(column)
-                    },
-                    "Every row is a failure": {"event": "none"},
-                },
+                ways_to_tell(record.parts, column),
             )
 
 
@@ -140,6 +146,8 @@ def _visits_with_readings(record: Evidence) -> str | None:
     jobs = (headings.COST, headings.WORK_TIME)
     if any(mentions(column, words) for column in record.parts.free() for words in jobs):
         # A number that work orders of every type have is about the job.
+        readings = [c for c in readings if "" in c.cells or mentions(c, headings.CONDITION)]
+    if draft.event is not None and not (is_binary(draft.event) or names_inspections(draft.event)):
         readings = [c for c in readings if "" in c.cells or mentions(c, headings.CONDITION)]
     return "histories" if marked or readings else None
 

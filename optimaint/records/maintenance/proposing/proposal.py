@@ -1,10 +1,9 @@
 """A reading proposed for a record. The rules run again after each answer."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -85,7 +84,7 @@ class Proposer:
         attempt = self.attempt(answers)
         for find in RIVALS if self._measure else ():
             for rival in find(attempt.found, attempt.reading):
-                if rival.doubt not in answers.asked and self._matters(attempt, rival):
+                if rival.doubt not in answers.asked and self._matters(attempt, answers, rival):
                     raise attempt.tables[0].ask(rival.doubt, rival.way_out(), rival.choices)
         return attempt
 
@@ -96,24 +95,30 @@ class Proposer:
                 return self.attempt(answers)
             except UnsureError as error:
                 question = question_of(error, answers)
-                answers = answers.after(question, question.assumed())
+                answers = answers.after(question.doubt, question.assumed())
 
-    def _matters(self, attempt: Attempt, rival: Rival) -> bool:
+    def _matters(self, attempt: Attempt, answers: Answers, rival: Rival) -> bool:
         if rival.always:
             return True
-        own, *others = (
-            self._figures(attempt, change) for change in [{}, *filter(None, rival.choices.values())]
-        )
-        return any(
-            other is not None and (own is None or np.abs(other / own - 1).max() > _SAME_ANSWER)
-            for other in others
-        )
+        own = self._figures(lambda: attempt)
+        for change in filter(None, [*rival.choices.values()][: rival.weighed]):
+            if "lines" in change:
+                other = partial(
+                    replace, attempt, reading=attempt.reading.with_lines(change["lines"])
+                )
+            else:
+                other = partial(self.assuming, answers.after(rival.doubt, change))
+            figures = self._figures(other)
+            if figures is not None and (
+                own is None or np.abs(figures / own - 1).max() > _SAME_ANSWER
+            ):
+                return True
+        return False
 
-    def _figures(self, attempt: Attempt, change: Mapping[str, Any]) -> Floats | None:
+    def _figures(self, attempt: Callable[[], Attempt]) -> Floats | None:
         """None if the record cannot be fitted that way."""
-        other = replace(attempt, reading=attempt.reading.with_lines(change.get("lines", {})))
         with suppress(InputError, ArithmeticError):
-            return self._measure(other.outcome().spells) if self._measure else None
+            return self._measure(attempt().outcome().spells) if self._measure else None
         return None
 
 

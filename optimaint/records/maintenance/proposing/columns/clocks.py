@@ -1,22 +1,24 @@
 """The columns of times: when a row happened, and when its item, life or outage began or ended."""
 
 from functools import cache
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
+from optimaint.base.errors import UnsureError
 from optimaint.records import roles
 from optimaint.records.maintenance import steps
+from optimaint.records.maintenance.loading.cells import days_of
 from optimaint.records.maintenance.observations import Ints
 from optimaint.records.maintenance.proposing.columns import headings
 from optimaint.records.maintenance.proposing.columns.events import is_binary
 from optimaint.records.maintenance.proposing.columns.headings import is_date
 from optimaint.records.maintenance.proposing.columns.lengths import Lengths
 from optimaint.records.maintenance.proposing.columns.parts import Parts
+from optimaint.records.maintenance.proposing.columns.spans import ways_to_date
 from optimaint.records.roles import called, mentions
 from optimaint.tables.table import DATE, Column, DataTable, Floats
-from optimaint.tables.words import any_word, option, quote, some
+from optimaint.tables.words import any_word
 
 _ENDED = any_word(r"end\w* fail\w* remov\w* last stop exit event retire\w* to")
 _PLAIN_DATE = any_word(
@@ -52,11 +54,15 @@ class Clocks:
         origins = [column for column in dated + numeric if mentions(column, headings.ORIGIN)]
         origins = [c for c in origins if not mentions(c, headings.AGE) and not _is_life(c)]
         origins = [c for c in origins if not mentions(c, any_word(r"back return\w*"))]
+        if dated and parts["time"] in (None, *dated) and not any(map(_is_clock, numeric)):
+            # A year cannot start a life that ends on a date.
+            origins = [c for c in origins if c in dated or not headings.holds_years(c)]
+            years = []
         parts.choose("installed", "", {"named-installed": origins[:1], "year-of-start": years[:1]})
         self._find_years(numeric)
         given = parts["time"]
         if given is None or is_date(given):
-            self._find_dates()
+            self._find_dates_or_ask()
         elif date := self._best_date([c for c in dated if c in parts.free()], ask=False):
             parts.assign("date", [date], "orders-the-rows")
         if given is None and parts["end"] is None:
@@ -85,6 +91,17 @@ class Clocks:
         if (time := parts["time"]) and headings.holds_years(time) and "" in time.cells:
             full = [column for column in years if column not in gapped]
             parts.choose("last_seen", "", {"fills-the-gaps": full if len(full) == 1 else []})
+
+    def _find_dates_or_ask(self) -> None:
+        """One question settles all the dates."""
+        dated = [column for column in self.parts.free() if is_date(column)]
+        is_open = self.parts.is_open("time")
+        try:
+            self._find_dates()
+        except UnsureError as error:
+            if is_open and error.doubt.startswith("several columns"):
+                error.choices = {**ways_to_date(self.parts, dated)}
+            raise
 
     def _find_dates(self) -> None:
         parts = self.parts
@@ -158,24 +175,8 @@ class Clocks:
         )
         tier = next(filter(None, tiers), [])
         if ask and len(tier) > 1:
-            raise self.table.ask(
-                f"several columns may be the date: {some(column.name for column in tier)}.",
-                f"Choose one with {option('time')}.",
-                self._ways_to_use(tier),
-            )
+            return roles.pick(self.table, "time", "the date", tier)
         return tier[0] if tier else None
-
-    def _ways_to_use(self, dated: list[Column]) -> dict[str, dict[str, str]]:
-        """Each date as that of an event; and two that keep their order, as a start and an end."""
-        key = self.parts.key
-        ways = {f"Each row happened at {quote(c.name)}": {"time": key(c)} for c in dated}
-        for start, end in permutations(dated[:3], 2):
-            spans = self.read(end) - self.read(start)
-            if (spans > 0).sum() > 19 * (spans < 0).sum():
-                span = f"from {quote(start.name)} to {quote(end.name)}"
-                ways[f"The item stood {span}"] = {"time": key(start), "end": key(end)}
-                ways[f"A life ran {span}"] = {"installed": key(start), "time": key(end)}
-        return ways
 
     def _find_number(self, numeric: list[Column], items: Ints) -> None:
         """An age or a meter is a better clock than the date. The length of a repair is none."""
@@ -191,6 +192,8 @@ class Clocks:
         if date is not None or any(mentions(c, headings.SPAN) for c in set(numeric) - {*calendar}):
             numeric = [column for column in numeric if column not in calendar]
         if date is not None:
+            is_wide = len(self.table.columns) > 6  # where a lone letter is seldom a unit
+            numeric = [column for column in numeric if len(column.key) > 1 or not is_wide]
             numeric = [c for c in numeric if not self._is_rough(c, date, items)]
             numeric = [c for c in numeric if not self.lengths.is_work(c, date, items)]
         ages = [column for column in numeric if mentions(column, headings.AGE)]
@@ -249,6 +252,11 @@ class Clocks:
             parts.assign("end", [time], rule)
 
 
+def _is_clock(column: Column) -> bool:
+    words = (headings.AGE, headings.METER, headings.RUNNING, headings.WHOLE_LIFE)
+    return called(column, headings.TIME) or any(mentions(column, each) for each in words)
+
+
 def _is_life(column: Column) -> bool:
     """Whether 'in service' heads a length of time, as in 'days in service', and not a date."""
     return not is_date(column) and mentions(column, any_word(r"\w+_in_service since"))
@@ -260,4 +268,8 @@ def _actual(columns: list[Column]) -> list[Column]:
 
 def moments(table: DataTable, column: Column) -> Floats:
     """A column of times as numbers: days if they are dates. NaN where a cell holds none."""
-    return table.days(column) if is_date(column) else roles.measured(table, column, strict=False)
+    return (
+        days_of(table, column, None)
+        if is_date(column)
+        else roles.measured(table, column, strict=False)
+    )

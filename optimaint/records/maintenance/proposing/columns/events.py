@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
+from typing import Any
 
 import numpy as np
 
@@ -251,8 +252,13 @@ def _binary_meanings(table: DataTable, column: Column, failure: list[str]) -> di
     return {entry: Event.FAILURE if yes_or_no(entry) == failed else other for entry in entries}
 
 
-def refuse_unclear(table: DataTable, column: Column, meanings: Mapping[str, Event]) -> None:
-    """Ask about the entries whose words do not say what they mean."""
+def refuse_unclear(
+    table: DataTable,
+    column: Column,
+    meanings: Mapping[str, Event],
+    others: Mapping[str, Mapping[str, Any]],
+) -> None:
+    """Ask about the entries whose words do not say what they mean. `others` are other ways."""
     if not (unclear := [e for e in column.distinct() if meanings[e] is Event.UNCLEAR]):
         return
     failures = [entry for entry in column.distinct() if meanings[entry] is Event.FAILURE]
@@ -262,6 +268,6 @@ def refuse_unclear(table: DataTable, column: Column, meanings: Mapping[str, Even
         f"Give all the entries that mean failure{also} with {option('failure')}, those that end a "
         f"life without one with {option('suspension')}, and those that renew nothing with "
         f"{option('ignore')}. A * in an entry stands for any text.",
-        {"": {"entries": unclear}},
+        {f"Under {quote(column.name)}": {"entries": unclear}, **others},
         column.cells.index(unclear[0]),
     )

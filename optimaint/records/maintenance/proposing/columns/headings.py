@@ -2,6 +2,7 @@
 
 import re
 
+from optimaint.records.maintenance.loading.cells import holds_epochs
 from optimaint.records.maintenance.proposing.columns.vocabulary import FAILING
 from optimaint.records.roles import called, keys, mentions
 from optimaint.tables.numbers import readings, whole
@@ -21,7 +22,8 @@ _ASSETS = either(
     r"engine generator transformer bearing motor vehicle truck blade system subject device "
     r"structure fan compressor valve conveyor crane bus car aircraft tail locomotive train ship "
     r"vessel boiler chiller robot excavator loader elevator inverter well wheel tool "
-    r"gearbox drive disk server patient functional_loc(?:ation)? func_loc floc tag s_?n vin "
+    r"gearbox drive disk server patient functional_loc(?:ation)? ubicacion_tecnica "
+    r"technischer_platz func_loc floc tag s_?n vin "
     r"einheit anlage probe maschine aggregat pumpe fahrzeug unite equipement eprouvette pompe "
     r"unidad equipo probeta maquina activo bomba equipamento ativo macchina impianto mesin"
 )
@@ -49,6 +51,9 @@ SUBPLACE = any_word(
     rf"nozzle|door|zone)(?:_?{_NUMBERED})?"
 )
 CALENDAR = any_word(r"month week\w* day quarter season shift hour")
+KIND = any_word(r"\w*type kind incident tipo clase classe \w*art categor\w* natur\w* group")
+CLASS = any_word(r"tipo clase classe \w*art typ soort type kind class")
+NUMBER = re.compile(r"(?:id|no|nr|num|number)$")
 TRAIT = any_word(
     r"material group brand make\w* manufacturer model design grade alloy treatment environment "
     r"region area section product customer weather season colou?r name"
@@ -83,7 +88,7 @@ _SPAN = (
 )
 SPAN = any_word(_SPAN)
 TIME = any_word(
-    r"(?:time|t|duration|life_?(?:time|span)?|tt[fe]|tbf|stop|t_?stop|exit|end|zeit|temps|tiempo|"
+    r"(?:time|t|duration|life_?(?:time|span)?|survival|tt[fe]|tbf|stop|t_?stop|exit|end|zeit|temps|tiempo|"
     rf"tempo|duree|dauer|lebensdauer|futime)(?:_(?:in_)?(?:{either(_SPAN)}|min|sec|s))?"
 )
 TIMELIKE = any_word(r"\w*times? duration life\w* stop exit tt[fe] tbf \w*zeit temps tiempo duree")
@@ -200,7 +205,9 @@ def is_date(column: Column) -> bool:
     if column.is_dated():  # 'X12' would pass for October 2012, but it is a tag
         return not all(map(_TAG.fullmatch, column.sample()))
     named = mentions(column, DATE) or (mentions(column, _DAY_NAMED) and not mentions(column, SPAN))
-    return named and column.is_numeric() and all(map(_is_day_number, column.sample()))
+    return named and (
+        holds_epochs(column) or (column.is_numeric() and all(map(_is_day_number, column.sample())))
+    )
 
 
 def _is_day_number(cell: str) -> bool:

@@ -90,7 +90,10 @@ def find_items(parts: Parts) -> None:
         return
     free = [column for column in parts.free() if not headings.is_date(column)]
     assets = [column for column in free if called(column, headings.ASSET) and _is_label(column)]
-    assets = [column for column in assets if not mentions(column, headings.NAME)] or assets
+    # A number serves better than a name, unless it is the one with gaps.
+    numbers = [column for column in assets if not mentions(column, headings.NAME)]
+    full = [column for column in assets if "" not in column.cells]
+    assets = full if full and not set(full) & set(numbers) else numbers or assets
     others = [c for c in free if called(c, roles.ITEM) and roles.is_identifier(c)]
     others = [c for c in others if not called(c, headings.ASSET) and _repeats(c)]
     others = [column for column in others if not mentions(column, headings.PAPERWORK)]
@@ -142,13 +145,15 @@ def find_unnamed_items(parts: Parts, times: Floats, events: Events, *, log: bool
     if log:
         _items_of_a_log(parts)
         return
-    for column in [c for c in _names(parts) if c is parts.table.columns[0] or not c.is_numeric()]:
+    for column in [
+        c for c in name_columns(parts) if c is parts.table.columns[0] or not c.is_numeric()
+    ]:
         if rule := _orders_the_rows(parts, column, times, events):
             parts.assign("item", [column], rule)
             return
 
 
-def _names(parts: Parts) -> list[Column]:
+def name_columns(parts: Parts) -> list[Column]:
     free = [c for c in parts.free() if len(c.distinct()) > 1 and _repeats(c) and _is_label(c)]
     return [c for c in free if not mentions(c, headings.MEASURE) and not headings.is_date(c)]
 
@@ -158,14 +163,17 @@ def _unheaded_names(parts: Parts) -> list[Column]:
     amounts = (headings.SPAN, headings.COST, headings.WORK_TIME, headings.LENGTH, headings.COUNT)
     others = (*_NOT_ITEMS, *amounts)
     return [
-        c for c in _names(parts) if not is_binary(c) and not any(mentions(c, p) for p in others)
+        c
+        for c in name_columns(parts)
+        if not is_binary(c) and not any(mentions(c, p) for p in others)
     ]
 
 
 def likely_items(parts: Parts) -> list[Column]:
     """In a log, the free columns whose entries come often enough, or are headed as identifiers."""
     free = _unheaded_names(parts)
-    return [c for c in free if 2 * len(c.distinct()) <= len(c.cells) or roles.is_identifier(c)]
+    often = [c for c in free if 2 * len(c.distinct()) <= len(c.cells) or roles.is_identifier(c)]
+    return often or [column for column in free if len(column.distinct()) < 0.95 * len(column.cells)]
 
 
 def _items_of_a_log(parts: Parts) -> None:
@@ -176,7 +184,10 @@ def _items_of_a_log(parts: Parts) -> None:
     if parts.choose("item", "the item", {"codes": coded, "first-column": first}):
         return
     if likely := likely_items(parts):
-        choices = {f"{quote(c.name)} names the items": {"item": parts.key(c)} for c in likely}
+        others = [c for c in name_columns(parts) if c not in likely and len(c.distinct()) > 2]
+        choices = {
+            f"{quote(c.name)} names the items": {"item": parts.key(c)} for c in likely + others
+        }
         raise parts.table.ask(
             f"the rows may be of one item, or of several that {quote(likely[0].name)} tells "
             f"apart ({some(likely[0].distinct(), 3)}).",

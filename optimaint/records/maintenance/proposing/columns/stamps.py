@@ -8,20 +8,32 @@ from optimaint.records.maintenance.proposing.columns import headings
 from optimaint.records.maintenance.proposing.columns.headings import is_date, is_work_time
 from optimaint.records.maintenance.proposing.columns.parts import Parts, Traced, origins
 from optimaint.records.roles import mentions
+from optimaint.tables.numbers import whole
+from optimaint.tables.table import Column
 from optimaint.tables.words import quote
 
 _TIME_OF_DAY = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d)?(?: ?[AP]M)?", re.IGNORECASE)
 
 
 def join_date_parts(parts: Parts) -> None:
-    """Make one column of three that are called year, month and day."""
+    """Make one column of a year, a month and a day."""
     named = {column.key: column for column in parts.free()}
-    if not {"year", "month", "day"} <= named.keys() or not headings.holds_years(named["year"]):
+    pieces = [named[key] for key in ("year", "month", "day") if key in named]
+    if len(pieces) < 3 and not any(map(is_date, parts.table.columns)):
+        free = parts.free()
+        pieces = next(filter(_are_date_parts, (free[n : n + 3] for n in range(len(free) - 2))), [])
+    if len(pieces) < 3 or not headings.holds_years(pieces[0]):
         return
-    pieces = [named[key] for key in ("year", "month", "day")]
     parts.table.columns.append(Traced("date", cells.stamp(pieces).cells, origins(*pieces)))
     parts.assign("date_parts", pieces, "year-month-day")
     parts.table.account.remark("'date' is put together from the year, the month and the day.")
+
+
+def _are_date_parts(pieces: list[Column]) -> bool:
+    """Whether three neighbours fill the ranges of years, months and days, whatever their names."""
+    months, days = ({whole(cell) or 0 for cell in piece.sample()} for piece in pieces[1:])
+    fit = months <= set(range(1, 13)) and days <= set(range(1, 32))
+    return fit and len(months) > 3 and max(days) > 25 and headings.holds_years(pieces[0])
 
 
 def join_times_of_day(parts: Parts) -> None:

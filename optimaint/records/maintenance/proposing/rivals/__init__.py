@@ -3,12 +3,15 @@
 from optimaint.records.maintenance.proposing.rivals import events, items, numbers
 
 RIVALS = (
+    numbers.other_dates,
+    events.loose_flags,
     numbers.years_as_ages,
+    numbers.counts_as_covariates,
     numbers.lives_without_ends,
     numbers.uncounted_survivors,
     numbers.unused_ages,
     items.other_items,
-    items.joined_places,
+    items.placeholders,
     items.parts_within,
     events.unnamed_events,
     events.open_orders,

@@ -11,7 +11,12 @@ from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import Event, among
 from optimaint.records.maintenance.proposing.columns import headings, vocabulary
 from optimaint.records.maintenance.proposing.columns.events import is_coded
-from optimaint.records.maintenance.proposing.columns.items import likely_items, numbered
+from optimaint.records.maintenance.proposing.columns.items import (
+    likely_items,
+    name_columns,
+    numbered,
+)
+from optimaint.records.maintenance.proposing.draft import Draft, is_calendar
 from optimaint.records.maintenance.proposing.drafting import Findings
 from optimaint.records.maintenance.proposing.rivals.rival import (
     Rival,
@@ -25,8 +30,9 @@ from optimaint.records.maintenance.reading import Reading
 from optimaint.records.maintenance.terms import LOG_END, OWN_END
 from optimaint.records.roles import called, mentions
 from optimaint.tables.table import Column
-from optimaint.tables.words import count, fold, quote, some
+from optimaint.tables.words import count, fold, option, quote, some
 
+_LIFE = re.compile("^life$")
 _NUMBERED_PART = re.compile(r"(?:comp|component|part|komponente|cell|module) ?\w?\d*")
 
 
@@ -60,45 +66,68 @@ def parts_within(found: Findings, reading: Reading) -> Iterator[Rival]:
 
 
 def other_items(found: Findings, reading: Reading) -> Iterator[Rival]:
-    """No heading named the item, so any other column of names is as likely."""
+    """Columns that were joined on no good evidence, and others that may name the items."""
     draft, parts = found.draft, found.draft.parts
-    if (item := parts["item"]) is None or parts.rules["item"] not in ("codes", "first-column"):
+    own = parts.columns.get("item", [])
+    if not own or not reading.follows_items or parts.rules["item"] == "given":
         return
     others = [c for c in likely_items(parts) if len(c.distinct()) > 3 and divides(draft, c)]
-    if others:
-        changes = {
-            f"{quote(column.name)} names the items": {"item": parts.key(column)}
-            | with_lines({line_of(item): "unused", line_of(column): "item"})
-            for column in others
-        }
-        yield Rival(
-            f"no heading says which column names the items ({some(item.distinct(), 3)} are "
-            f"under {quote(item.name)}).",
-            {f"{quote(item.name)} names the items": {}} | changes,
+    if parts.rules["item"] == "named-asset":
+        others = [c for c in others if mentions(c, headings.NUMBER) and reading.is_calendar]
+    if not (joined := _loosely_joined(draft, own)) and not others:
+        return
+    alone = [column for column in own if column not in joined]
+    ways = [
+        own,
+        *([alone] if joined else []),
+        *([c] for c in joined + others),
+        *([*own, c] for c in others),
+    ]
+    ways = [ways[1], ways[0], *ways[2:]] if joined and mentions(own[0], headings.MOVING) else ways
+    ways += [[c] for c in name_columns(parts) if c not in others and len(c.distinct()) > 2]
+    choices: dict[str, dict[str, str]] = {}
+    for way in ways:
+        label = " with ".join(quote(column.name) for column in way)
+        choices[f"The item is {label}"] = (
+            {} if way is own else {"item": "+".join(map(parts.key, way))}
         )
+    yield Rival(
+        f"the same {quote(own[0].name)} comes with several entries under "
+        f"{some((column.name for column in joined + others), 3)}.",
+        choices | {"All the rows are of one item": {"item": "none"}},
+        weighed=1 + bool(joined) + min(len(joined + others), 3),
+        hint=f"Say what an item is with {option('item')}; a + joins two columns.",
+    )
 
 
-def joined_places(found: Findings, reading: Reading) -> Iterator[Rival]:
-    draft, columns = found.draft, found.draft.parts.columns.get("item", [])
-    places = [column for column in columns[1:] if called(column, headings.PLACE)]
-    if not places or not reading.follows_items or draft.parts.rules["item"] == "given":
+def _loosely_joined(draft: Draft, columns: list[Column]) -> list[Column]:
+    """Those that cut the first one's record in pieces, though nothing shows that they should."""
+    first, size = columns[0], len(draft.times)
+    whole = replace(draft, items=numbered([first], size)[0])
+    settled = [headings.POSITION, _LIFE]
+    settled += [] if mentions(first, headings.MOVING) else [headings.FIXED_PLACE]
+    loose = [c for c in columns[1:] if not any(mentions(c, words) for words in settled)]
+    loose = [column for column in loose if divides(whole, column)]
+    if (
+        not loose
+        or not is_calendar(draft)
+        or lives_apart(whole, Column("", roles.labels(loose, size)))
+    ):
+        return []
+    return loose
+
+
+def placeholders(found: Findings, reading: Reading) -> Iterator[Rival]:
+    """An item 0 with more rows than any other stands for all the unknown ones."""
+    draft, item = found.draft, found.draft.parts["item"]
+    if item is None or not reading.follows_items or "0" not in draft.names or len(draft.names) < 10:
         return
-    moves = mentions(columns[0], headings.MOVING)
-    if not moves and all(mentions(place, headings.FIXED_PLACE) for place in places):
-        return
-    alone = [column for column in columns if column not in places]
-    whole = replace(draft, items=numbered(alone, len(draft.times))[0])
-    if not lives_apart(whole, Column("", roles.labels(places, len(draft.times)))):
-        choices = {
-            "It is one item, wherever it is": with_lines(
-                {line_of(place): "unused" for place in places}
-            ),
-            "Each place has its own item of that name": {},
-        }
+    rows, own = np.bincount(draft.items, minlength=len(draft.names)), draft.names.index("0")
+    if rows[own] > 3 * np.delete(rows, own).max():
+        *sheet, _, name = line_of(item)
         yield Rival(
-            f"the same {quote(columns[0].name)} comes with several entries under "
-            f"{some(place.name for place in places)}.",
-            choices if moves else dict(reversed(choices.items())),
+            f"'0' under {quote(item.name)} has far more rows than any other.",
+            {"It is no item": with_lines({(*sheet, "drop", name): "0"}), "It is an item": {}},
         )
 
 

@@ -10,12 +10,73 @@ from optimaint.records.maintenance.loading.cells import is_filled
 from optimaint.records.maintenance.proposing.columns import headings
 from optimaint.records.maintenance.proposing.columns.counts import FOUND_OR_FAILED
 from optimaint.records.maintenance.proposing.columns.lengths import correlation
+from optimaint.records.maintenance.proposing.columns.spans import ways_to_date
 from optimaint.records.maintenance.proposing.drafting import Findings
-from optimaint.records.maintenance.proposing.rivals.rival import Rival, ends_of, line_of, with_lines
+from optimaint.records.maintenance.proposing.rivals.rival import (
+    Rival,
+    divides,
+    ends_of,
+    line_of,
+    with_lines,
+)
 from optimaint.records.maintenance.reading import Reading
 from optimaint.records.maintenance.terms import LOG_END
-from optimaint.records.roles import mentions
+from optimaint.records.roles import called, mentions
+from optimaint.tables.table import DATE
 from optimaint.tables.words import count, option, quote, some
+
+
+def other_dates(found: Findings, reading: Reading) -> Iterator[Rival]:
+    """The date was chosen by a weak hint, and another is left over."""
+    draft, parts, time = found.draft, found.draft.parts, found.draft.time
+    plain = called(time, DATE) or mentions(time, headings.FAILURE)
+    if not reading.is_dated or plain or draft.options.time or reading.second:
+        return
+    spare = [c for c in parts.free() if headings.is_date(c) and len(c.distinct()) > 2]
+    spare = [column for column in spare if not mentions(column, headings.INTENDED)]
+    if not spare or reading.layout not in ("events", "outages"):
+        return
+    if (end := parts["end"]) and mentions(time, headings.ENTRY) and mentions(end, headings.FINISH):
+        spare = [column for column in spare if mentions(column, headings.ENTRY)]
+    used = [c for part in ("time", "end", "closed") if (c := parts[part])]
+    dated = sorted(used + spare, key=lambda column: not divides(draft, column))
+    ways = ways_to_date(parts, dated)
+    if end:
+        ways = {f"The item stood from {quote(time.name)} to {quote(end.name)}": {}} | ways
+    likely = {label: way for label, way in ways.items() if "installed" not in way}
+    if end:  # an outage is not doubted for a single date, but for another pair
+        likely = {label: way for label, way in likely.items() if way.get("end") != "none"}
+    if spare:
+        yield Rival(
+            f"several columns may be the date: {some(column.name for column in dated)}.",
+            likely | ways,
+            weighed=min(len(likely), 6),
+            hint=f"Choose one with {option('time')}.",
+        )
+
+
+def counts_as_covariates(found: Findings, reading: Reading) -> Iterator[Rival]:
+    """Whole numbers that fall steadily with the age count survivors, and measure nothing."""
+    draft, parts = found.draft, found.draft.parts
+    if reading.follows_items or draft.options.covariates is not None or len(draft.times) < 8:
+        return
+    order = np.argsort(draft.times, kind="stable")
+    whole = [column for column in found.covariates if headings.holds_counts(column)]
+    for column in whole:
+        if (np.diff(draft.table.numbers(column, strict=False)[order]) < 0).all():
+            counts = {
+                f"Each row stands for {quote(c.name)} items": {
+                    "count": parts.key(c),
+                    "covariates": (),
+                }
+                for c in whole
+                if c is not column
+            }
+            yield Rival(
+                f"{quote(column.name)} falls steadily with the age, as a count of survivors does.",
+                counts | {"There is no covariate": {"covariates": ()}, "It is a covariate": {}},
+                always=True,
+            )
 
 
 def unused_ages(found: Findings, reading: Reading) -> Iterator[Rival]:

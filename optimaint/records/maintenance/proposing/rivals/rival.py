@@ -7,6 +7,7 @@ import numpy as np
 
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import ENDS, among
+from optimaint.records.maintenance.loading.cells import is_filled
 from optimaint.records.maintenance.notation import Key
 from optimaint.records.maintenance.observations import Ints
 from optimaint.records.maintenance.proposing.columns.parts import origins
@@ -27,6 +28,8 @@ class Rival(NamedTuple):
     always: bool = False
     """Whether to ask even if the choices fit alike, or cannot be fitted yet."""
     hint: str = ""
+    weighed: int | None = None
+    """How many of the first choices are plausible. The others are only offered."""
 
     def way_out(self) -> str:
         first, *others = self.choices
@@ -74,5 +77,6 @@ def lives_apart(draft: Draft, column: Column) -> bool:
 
 def divides(draft: Draft, column: Column) -> bool:
     """Whether the column differs between the rows of one item."""
-    pairs = np.unique(draft.items + 1j * column.codes()[1])
-    return len(pairs) > 1.2 * len(np.unique(draft.items))
+    filled = is_filled(column)
+    pairs = np.unique((draft.items + 1j * column.codes()[1])[filled])
+    return len(pairs) > 1.2 * len(np.unique(draft.items[filled]))
