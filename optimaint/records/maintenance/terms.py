@@ -43,6 +43,7 @@ STATUSES = ("done", "open", "cancelled")
 
 CHOICES = {
     "after_end": ("runs on", "waits"),
+    "no_end": ("still down", "no duration"),
     "order": ("by time", "as listed"),
     "newest": ("last", "first"),
     "ages": ("run on", "restart"),
@@ -59,6 +60,7 @@ HINTS = {
     "until": f'the record ends: a time, "{LOG_END}", or each item\'s "{OWN_END}"',
     "ages_known_from": "an item that was new before this may have failed unrecorded",
     "after_end": 'an item "runs on" after a failure, or "waits" for a row that says it is new',
+    "no_end": 'an outage with no end is "still down", or of "no duration"',
     "join_within": "an item's rows that are no further apart than this are one event",
     "order": 'an item\'s rows happened "by time", or "as listed"',
     "newest": 'of an item\'s rows, the newest stands "last" or "first"',

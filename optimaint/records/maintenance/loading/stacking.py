@@ -144,6 +144,8 @@ def _without_faults(log: Log) -> Log:
         if not days or "duration" not in values:
             raise log.table.fail("to end outages by their durations, set both units of time.")
         values["end"] = times + values["duration"] / (24 * days)
+    if log.reading.no_end == "no duration" and "end" in values:
+        values["end"] = np.where(np.isnan(values["end"]), times, values["end"])
     none, follows = np.full(len(times), np.nan), log.reading.follows_items
     born, entry, sound = (values.get(role, none) for role in ("installed", "entry", "last sound"))
     time = log.heading("time")

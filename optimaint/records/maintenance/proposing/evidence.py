@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optimaint.base.errors import InputError
+from optimaint.base.errors import UnsureError
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import ENDS, FAILURES, Event, among
 from optimaint.records.maintenance.observations import Ints
@@ -60,7 +60,7 @@ class Evidence:
         moves = self.moves[~among(self.draft.events[self.pairs[0]], *ENDS) & (self.moves != 0)]
         return float(np.mean(moves > 0)) if len(moves) else 0.5
 
-    def ask(self, doubt: str, *layouts: str) -> InputError:
+    def ask(self, doubt: str, *layouts: str) -> UnsureError:
         meant = {
             "readings": "each item was read until it failed",
             "totals": "it is a running total, with the events along it",

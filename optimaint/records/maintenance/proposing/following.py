@@ -41,6 +41,7 @@ class Following:
         elif draft.options.since is None:
             self._settle_births()
         self._settle_ends()
+        self._settle_open_outages()
 
     def _by_time(self) -> Ints:
         """The rows of one end count once."""
@@ -171,6 +172,20 @@ class Following:
         if draft.event is not None and is_binary(draft.event):
             closing = among(draft.events, Event.SEEN)
         return bool(closing[self.lasts].sum() >= 0.8 * closing[self.rows].sum())
+
+    def _settle_open_outages(self) -> None:
+        """An empty end is no sign that the item stands, if later rows often follow one."""
+        if (ends := self.draft.ends) is None:
+            return
+        is_open = self.ended & np.isnan(ends)
+        if (earlier := is_open[self.rows].sum() - is_open[self.lasts].sum()) > max(
+            2, 0.2 * is_open.sum()
+        ):
+            self.keys["no_end"] = "no duration"
+            self.account.doubt(
+                f"An outage with no end was taken to last no time, since {earlier:,} such have "
+                "later rows."
+            )
 
     def _settle_ends(self) -> None:
         """Whether an item runs on after an end, or only where a row says that it is new."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import FAILURES, Event
+from optimaint.records.maintenance.loading.cells import is_filled
 from optimaint.records.maintenance.proposing.columns import headings, vocabulary
 from optimaint.records.maintenance.proposing.columns.covariates import is_code, readings_in
 from optimaint.records.maintenance.proposing.columns.events import is_binary, names_inspections
@@ -13,6 +14,7 @@ from optimaint.records.maintenance.proposing.columns.outcomes import ways_to_tel
 from optimaint.records.maintenance.proposing.draft import Draft
 from optimaint.records.maintenance.proposing.evidence import Evidence
 from optimaint.records.roles import called, mentions
+from optimaint.tables.table import Column
 from optimaint.tables.words import any_word, fold, option, quote, some
 
 _READ = "Each item was read until it failed"
@@ -148,8 +150,14 @@ def _visits_with_readings(record: Evidence) -> str | None:
         # A number that work orders of every type have is about the job.
         readings = [c for c in readings if "" in c.cells or mentions(c, headings.CONDITION)]
     if draft.event is not None and not (is_binary(draft.event) or names_inspections(draft.event)):
-        readings = [c for c in readings if "" in c.cells or mentions(c, headings.CONDITION)]
+        readings = [column for column in readings if _is_read_at_visits(record, column)]
     return "histories" if marked or readings else None
+
+
+def _is_read_at_visits(record: Evidence, column: Column) -> bool:
+    if mentions(column, headings.CONDITION) or mentions(column, headings.MEASURE):
+        return True
+    return 2 * is_filled(column)[record.failed].sum() < record.failed.sum()
 
 
 def _named_inspections(record: Evidence) -> str | None:

@@ -46,6 +46,15 @@ class Clocks:
 
     def find(self, items: Ints) -> Column:
         """Find every time, and return the one that measures age."""
+        parts, before = self.parts, (dict(self.parts.columns), dict(self.parts.rules))
+        time, installed = self._find_all(items), parts["installed"]
+        if not installed or is_date(installed) or not is_date(time) or "installed" in before[0]:
+            return time
+        parts.columns, parts.rules = before  # a number cannot start a life that ends on a date
+        parts.assign("installed", [], "not-a-date")
+        return self._find_all(items)
+
+    def _find_all(self, items: Ints) -> Column:
         parts = self.parts
         dated = [column for column in parts.free() if is_date(column)]
         numeric = [c for c in parts.free() if c.is_numeric() and c not in dated]
@@ -54,10 +63,6 @@ class Clocks:
         origins = [column for column in dated + numeric if mentions(column, headings.ORIGIN)]
         origins = [c for c in origins if not mentions(c, headings.AGE) and not _is_life(c)]
         origins = [c for c in origins if not mentions(c, any_word(r"back return\w*"))]
-        if dated and parts["time"] in (None, *dated) and not any(map(_is_clock, numeric)):
-            # A year cannot start a life that ends on a date.
-            origins = [c for c in origins if c in dated or not headings.holds_years(c)]
-            years = []
         parts.choose("installed", "", {"named-installed": origins[:1], "year-of-start": years[:1]})
         self._find_years(numeric)
         given = parts["time"]
@@ -250,11 +255,6 @@ class Clocks:
             parts.release("entry")
             parts.assign("time", [entry], rule)
             parts.assign("end", [time], rule)
-
-
-def _is_clock(column: Column) -> bool:
-    words = (headings.AGE, headings.METER, headings.RUNNING, headings.WHOLE_LIFE)
-    return called(column, headings.TIME) or any(mentions(column, each) for each in words)
 
 
 def _is_life(column: Column) -> bool:
