@@ -80,9 +80,38 @@ def lives() -> Iterator[str]:
         yield f"S{number},{day - began:.3f},{int(failed)},{number % 50 / 50}"
 
 
+def wide_orders() -> Iterator[str]:
+    """The work orders among 32 more columns, as a maintenance system exports them."""
+    orders = work_orders()
+    yield ",".join([next(orders), *(f"Field {n}" for n in range(32))])
+    for number, order in enumerate(orders):
+        own = f'{number * 31},"Checked, and signed off",{number % 977 / 8},Shop north {number % 7}'
+        yield ",".join([order, *[own] * 8])
+
+
+READING = """layout = "events"
+time_unit = "dates"
+date_order = "dmy"
+until = "last row"
+component = "seal"
+
+[columns]
+"Asset" = "item"
+"Component" = "component"
+"Date" = "time"
+"Type" = "event"
+"Downtime (h)" = "duration"
+"Cost" = "cost"
+
+[events]
+"Corrective" = "failure"
+"Preventive" = "renewal"
+"""
+
 KINDS = {
     "work orders": (work_orders, ["--component", "seal"]),
     "work orders, each component": (work_orders, ["--each-component"]),
+    "40 columns, by a reading": (wide_orders, ["--reading", "reading.toml"]),
     "outages": (outages, []),
     "running totals": (totals, []),
     "histories": (histories, []),
@@ -95,10 +124,13 @@ def measure(kind: str, rows: int, path: Path) -> list[str]:
     with path.open("w", encoding="utf-8") as file:
         item = None
         for number, line in enumerate(lines()):
-            before, item = item, line.split(",")[lines is work_orders]
+            before, item = item, line.split(",")[lines in (work_orders, wide_orders)]
             if number > rows and item != before:  # an item cut short would seem to run on
                 break
             file.write(f"{line}\n")
+    reading = path.with_name("reading.toml")
+    reading.write_text(READING, encoding="utf-8")
+    options = [str(reading) if word == reading.name else word for word in options]
     start = time.process_time()
     with path.open(encoding="utf-8", newline="") as file:
         for _ in csv.reader(file):

@@ -9,6 +9,7 @@ to a study and returns notes.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
+from os import PathLike
 from pathlib import Path
 from typing import Any, ParamSpec
 
@@ -53,6 +54,8 @@ def _for_models(kind: str, estimate: Callable[P, Fit]) -> Callable[P, Fit]:
 
 def _file_name(path: Any) -> str:
     first = path[0] if isinstance(path, list | tuple) else path
+    if not isinstance(first, str | PathLike | None):
+        return "the DataFrame"
     return Path(first or "").name.encode(errors="replace").decode()
 
 

@@ -18,6 +18,7 @@ MAX_CELLS = 20_000_000
 _USUAL = re.compile(  # nearly every value of a large file, known at a glance
     r"-?\d{1,15}(?:[.,]\d+)?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T]\d\d?:\d\d(?::\d\d)?Z?)?", re.ASCII
 )
+_CLOCK = re.compile(r"\d{1,6}:[0-5]\d(?::[0-5]\d)?", re.ASCII)
 _BOUND = re.compile(r"[<>] ?\d[\d.,]*|\d[\d.,]*\+")
 _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\ufeff]")
 
@@ -40,6 +41,8 @@ class Grid:
     form: str
     names: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    unstored: dict[int, list[int]] = field(default_factory=dict)
+    """The lines of a workbook's formulas that have no result, by column."""
 
 
 @lru_cache(maxsize=65_536)
@@ -48,6 +51,11 @@ def is_value(cell: str) -> bool:
     return bool(
         _USUAL.fullmatch(cell) or readings(cell) or _BOUND.fullmatch(cell)
     ) or looks_like_date(cell)
+
+
+def is_datum(cell: str) -> bool:
+    """Whether the cell is a value, or hours and minutes."""
+    return is_value(cell) or (":" in cell and _CLOCK.fullmatch(cell) is not None)
 
 
 def check_size(path: Path, rows: int, columns: int) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from optimaint.tables import dates, numbers
+from optimaint.tables import bulk, dates, numbers
 from optimaint.tables.words import fold
 
 
@@ -19,7 +19,7 @@ class Column:
     cells: list[str] = field(repr=False)
 
     def __setattr__(self, name: str, value: object) -> None:
-        for known in ("key", "_distinct", "_numeric", "_dated"):
+        for known in ("key", "_distinct", "_codes", "_spellings", "_numeric", "_dated"):
             vars(self).pop(known, None)
         super().__setattr__(name, value)
 
@@ -37,8 +37,11 @@ class Column:
 
     def codes(self) -> tuple[list[str], NDArray[np.intp]]:
         """The different cells, empty ones too, and for each row the place of its own among them."""
-        places = {cell: place for place, cell in enumerate(dict.fromkeys(self.cells))}
-        return list(places), np.fromiter(map(places.__getitem__, self.cells), np.intp)
+        return self._codes
+
+    def spellings(self) -> tuple[list[str], NDArray[np.intp]]:
+        """As `codes`, but bare numbers that differ only in their digits count as one."""
+        return self._spellings
 
     def is_numeric(self) -> bool:
         return self._numeric
@@ -53,8 +56,20 @@ class Column:
         return bool(values) and all(18_264 <= value < 58_807 for value in values)
 
     @cached_property
+    def _codes(self) -> tuple[list[str], NDArray[np.intp]]:
+        entries, places = bulk.coded(self.cells)
+        places.flags.writeable = False
+        return entries, places
+
+    @cached_property
+    def _spellings(self) -> tuple[list[str], NDArray[np.intp]]:
+        entries, places = self._codes
+        examples, kinds = bulk.spelled_alike(entries)
+        return examples, kinds[places]
+
+    @cached_property
     def _distinct(self) -> list[str]:
-        entries = dict.fromkeys(self.cells)
+        entries = self._codes[0] if "_codes" in vars(self) else dict.fromkeys(self.cells)
         return [cell for cell in entries if cell[-1:].isdigit() or not numbers.is_missing(cell)]
 
     @cached_property

@@ -1,7 +1,6 @@
 """Dates in the spellings of many countries. Day and month are never swapped on a guess."""
 
 import re
-from array import array
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache, lru_cache
@@ -12,6 +11,8 @@ from numpy.typing import NDArray
 
 from optimaint.base.errors import InputError, UnsureError
 from optimaint.base.text import MONTHS
+from optimaint.tables import bulk, zones
+from optimaint.tables.account import Account
 from optimaint.tables.numbers import whole
 from optimaint.tables.words import fold, option, quote
 
@@ -27,10 +28,12 @@ _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "m", "г", "r", *"�
 _FILLERS |= {fold(word) for word in "년월일"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
 _CLOCK = re.compile(
-    r"(?:^|,? |T)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([AP])M)?"
-    r" ?(?:(Z|UTC|GMT)?([-+]\d\d)?:?((?<=[\d:])\d\d)?| ?[A-Z]{3,4})(?: |$)",
+    r"(?:^|,? |T|(?<=日))(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?: ?([AP])\.?M\.?)?"
+    r"(?: ?(?:Z|UTC|GMT)? ?([-+])(\d\d?)(?::?(\d\d))?)?"
+    r"(?: ?\(?(Z|UT|[A-Z]{3,5})\)?)?(?: |$)",
     re.IGNORECASE | re.ASCII,
 )
+_NO_ZONES = {"UHR", "HRS", "HOURS", "UUR"}
 _USUAL = re.compile(r"([\d/.-]{6,10})[ T](\d\d?):(\d\d)(?::(\d\d))?", re.ASCII)
 _STAMP = re.compile(r"(\d{8}|\d{4}-\d\d-\d\d(?=T))[T /_:-]?(\d\d)(\d\d)?(\d\d)?", re.ASCII)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
@@ -90,17 +93,19 @@ def month_number(cell: str) -> int | None:
     return month_named(cell) if number is None else number if 1 <= number <= 12 else None
 
 
-def _split_clock(cell: str) -> tuple[str, int, int | None]:
+def _split_clock(cell: str) -> tuple[str, int, zones.Zone]:
     clock = _CLOCK.search(cell) if ":" in cell else None
     if not clock:
         return cell, 0, None
-    hours, minutes, seconds, half, utc, east, east_minutes = clock.groups()
+    hours, minutes, seconds, half, sign, east, east_minutes, name = clock.groups("")
     hour = int(hours) % 12 + 12 * (half.upper() == "P") if half else int(hours)
-    offset = 0 if utc else None
-    if east:
-        offset = int(east) * 3600 + int(east[0] + (east_minutes or "0")) * 60
-    rest = f"{cell[: clock.start()]} {cell[clock.end() :]}".strip()
-    return rest, hour * 3600 + int(minutes) * 60 + int(seconds or 0), offset
+    before, after = cell[: clock.start()], cell[clock.end() :]
+    if name and after and month_named(name):
+        name, after = "", f"{name} {after}"  # a month, as in '10:30 Mar 4 2021'
+    zone: zones.Zone = name.upper() if name and name.upper() not in _NO_ZONES else None
+    if sign:
+        zone = int(sign + east) * 3600 + int(sign + (east_minutes or "0")) * 60
+    return f"{before} {after}".strip(), hour * 3600 + int(minutes) * 60 + int(seconds or 0), zone
 
 
 def _year(digits: str) -> int:
@@ -155,7 +160,7 @@ def _parts_in_digits(digits: list[str], text: str) -> dict[str, _Written]:
     if len(digits) != 3:
         return {}
     middle = digits[1]
-    if len(first) == 4:
+    if len(first) == 4 or re.match(r"\d+ ?[年년]", text):
         return dict.fromkeys(ORDERS, (first, middle, last))
     return {
         "dmy": (last, middle, first),
@@ -174,7 +179,7 @@ def _in_calendar(year: str, month: str | int, day: str | None) -> _Day | None:
     return valid.year, valid.month, valid.day if day else 0
 
 
-def _split(cell: str) -> tuple[str, int, int | None]:
+def _split(cell: str) -> tuple[str, int, zones.Zone]:
     if stamp := _USUAL.fullmatch(cell) or _STAMP.fullmatch(cell):
         return stamp[1], int(stamp[2]) * 3600 + int(stamp[3] or 0) * 60 + int(stamp[4] or 0), None
     return _split_clock(cell)
@@ -202,7 +207,12 @@ def from_serial(days: float) -> Moment:
 
 
 def read_dates(
-    cells: Sequence[str], order: str | None, where: str, *, all_year: bool = False
+    cells: Sequence[str],
+    order: str | None,
+    where: str,
+    *,
+    all_year: bool = False,
+    account: Account | None = None,
 ) -> list[Moment | None]:
     """The dates of a column, all in one order of day and month; None where a cell holds none.
 
@@ -210,27 +220,27 @@ def read_dates(
     """
     parts = list(map(_split, cells))
     days = _in_one_order(dict.fromkeys(part[0] for part in parts), order, where, all_year)
-    return [Moment(*days[t], second, offset) if t in days else None for t, second, offset in parts]
+    east = zones.offsets({zone: 0 for text, _, zone in parts if text in days}, where, account)
+    return [
+        Moment(*days[t], second, east[zone]) if t in days else None for t, second, zone in parts
+    ]
 
 
 def read_days(
-    cells: Sequence[str], order: str | None, where: str
+    cells: Sequence[str], order: str | None, where: str, account: Account | None = None
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """As `Moment.days` of `read_dates`, in little memory; and the offsets. NaN stands for None."""
-    texts: dict[str, int] = {}
-    places, seconds, offsets = array("q"), array("d"), array("d")
-    for text, second, offset in map(_split, cells):
-        places.append(texts.setdefault(text, len(texts)))
-        seconds.append(second - (offset or 0))
-        offsets.append(np.nan if offset is None else offset)
-    days = _in_one_order(texts, order, where, all_year=False)
-    starts = np.array([Moment(*days[text]).days() if text in days else np.nan for text in texts])
-    return starts[np.array(places)] + np.array(seconds) / 86_400, np.array(offsets)
+    """As `Moment.days` of `read_dates`, but fast; and the offsets. NaN stands for None."""
+    entries, places, seconds = bulk.without_clocks(cells)
+    moments = read_dates(entries, order, where, account=account)
+    starts = np.array([Moment(*m[:3]).days() if m else np.nan for m in moments])
+    clocks = np.array([m.second - (m.offset or 0) if m else 0 for m in moments])
+    offsets = np.array([m.offset if m else None for m in moments], dtype=float)
+    return starts[places] + (clocks[places] + seconds) / 86_400, offsets[places]
 
 
 def order_of(cells: Iterable[str], where: str) -> str | None:
     """The order in which `read_dates` would take them; None if their spelling leaves no choice."""
-    texts = dict.fromkeys(_split(cell)[0] for cell in cells)
+    texts = dict.fromkeys(_split(cell)[0] for cell in bulk.without_clocks(list(cells))[0])
     readings = {text: found for text in texts if (found := _readings(text))}
     if all(len(set(found.values())) == 1 and len(found) == 3 for found in readings.values()):
         return None
@@ -274,9 +284,14 @@ def _order(readings: dict[str, dict[str, _Day]], where: str, all_year: bool) -> 
 def _likely_orders(dates: dict[str, list[_Day]], all_year: bool) -> list[str]:
     """Of the orders that fit every date, those in which the column makes sense."""
     orders = list(dates)
-    if "ymd" in orders and len(orders) > 1:  # 01-02-03: the year is first only if nothing else fits
+    if (
+        dates.get("ymd") and len(orders) > 1
+    ):  # 01-02-03: the year is first only if nothing else fits
         in_sequence = [order for order in orders if dates[order] == sorted(dates[order])]
-        orders = ["ymd"] if in_sequence == ["ymd"] else orders[:-1]
+        # Dates that were sorted as text are in sequence too, but spread over more years.
+        years = {order: max(dates[order])[0] - min(dates[order])[0] for order in orders}
+        is_first = in_sequence == ["ymd"] and years["ymd"] == min(years.values())
+        orders = ["ymd"] if is_first else orders[:-1]
     if all_year:
         orders = [order for order in orders if len({d[1] for d in dates[order]}) > 1] or orders
     return orders

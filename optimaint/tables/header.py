@@ -9,10 +9,11 @@ from pathlib import Path
 from optimaint.base.currencies import spelled
 from optimaint.base.errors import InputError
 from optimaint.tables.account import Account
-from optimaint.tables.cells import Grid, Row, is_value
+from optimaint.tables.cells import Grid, Row, is_datum
 from optimaint.tables.numbers import is_missing, whole
+from optimaint.tables.shifts import Shifts, overflow
 from optimaint.tables.units import is_unit
-from optimaint.tables.words import any_word, fold, quote
+from optimaint.tables.words import any_word, fold
 
 _SUMMARY = any_word(
     "(?:grand_|sub)?totals? totale totaal sum summe summa gesamt suma mean average avg median "
@@ -46,7 +47,7 @@ def find_frame(grid: Grid, path: Path, account: Account, *, longest: bool = Fals
     """
     if grid.names:
         return Frame(grid.names, grid.rows, grid.notes)
-    rows = [row for row in grid.rows if not row.comment and not _is_format(row)]
+    rows = [row for row in grid.rows if not row.comment and not is_format(row)]
     columns = _value_columns(rows)
     if not columns:
         raise InputError(f"{path} has no rows of numbers." if rows else f"{path} is empty.")
@@ -56,8 +57,10 @@ def find_frame(grid: Grid, path: Path, account: Account, *, longest: bool = Fals
     parts = _under_one_header(headers, main, path, longest=longest)
     frame = Frame(headers[main], _data_rows(parts, columns, path, account))
     _note_the_rest(grid, frame, parts, columns, account)
-    if frame.names and grid.separator in (",", " "):
+    if frame.names and grid.separator == " ":
         _refuse_overflow(frame, path)
+    elif frame.names and grid.separator:
+        _leave_out_shifted(frame, grid.separator, path, account)
     return frame
 
 
@@ -75,11 +78,15 @@ def _under_one_header(
     others = [block for block in blocks if _pattern(headers[block]) != _pattern(headers[main])]
     if not all(longest and block.heads for block in others):
         later = others[0] if others[0] is not blocks[0] else main
-        raise InputError(
-            f"{path}, line {later.heads[-1].line}: another table seems to start here, with "
-            "other columns. Keep one table in a file, and no line of text among its rows."
-        )
+        raise another_table(path, later.heads[-1].line)
     return [block for block in blocks if block not in others]
+
+
+def another_table(path: Path, line: int) -> InputError:
+    return InputError(
+        f"{path}, line {line}: another table seems to start here, with "
+        "other columns. Keep one table in a file, and no line of text among its rows."
+    )
 
 
 def _data_rows(parts: list[_Block], columns: list[int], path: Path, account: Account) -> list[Row]:
@@ -90,8 +97,8 @@ def _data_rows(parts: list[_Block], columns: list[int], path: Path, account: Acc
     footer = _footer_start(body, columns)
     rows = []
     for i, row in enumerate(body):
-        valued = is_value(_at(row, columns[0]))
-        if (i >= footer or not valued) and _is_summary(row):
+        valued = is_datum(_at(row, columns[0]))
+        if (i >= footer or not valued) and is_summary(row):
             account.skip([row.line], "a summary")
         elif not valued and not _holds(row, columns):
             account.skip([row.line], "no numbers")
@@ -104,7 +111,7 @@ def _data_rows(parts: list[_Block], columns: list[int], path: Path, account: Acc
 
 def _footer_start(body: list[Row], columns: list[int]) -> int:
     end = len(body)
-    while end and (_is_summary(body[end - 1]) or not _holds(body[end - 1], columns)):
+    while end and (is_summary(body[end - 1]) or not _holds(body[end - 1], columns)):
         end -= 1
     return end
 
@@ -131,7 +138,7 @@ def _is_preamble(block: _Block, main: _Block) -> bool:
     return above and labelled and len(block.rows) < min(50, len(main.rows))
 
 
-def _is_format(row: Row) -> bool:
+def is_format(row: Row) -> bool:
     if not _FORMAT.fullmatch(row.cells[0]):
         return False
     widths = sum(bool(re.fullmatch(r"\d+[sdn]", cell)) for cell in row.cells)
@@ -143,10 +150,10 @@ def _at(row: Row, column: int) -> str:
 
 
 def _holds(row: Row, columns: list[int]) -> bool:
-    return any(is_value(_at(row, column)) for column in columns)
+    return any(is_datum(_at(row, column)) for column in columns)
 
 
-def _is_summary(row: Row) -> bool:
+def is_summary(row: Row) -> bool:
     first = next(filter(None, row.cells))
     return first[0].isalpha() and _SUMMARY.match(fold(first)) is not None
 
@@ -156,9 +163,9 @@ def _value_columns(rows: list[Row]) -> list[int]:
     values: Counter[int] = Counter()
     words: Counter[int] = Counter()
     for row in rows[:: len(rows) // 500 + 1]:
-        if any(map(is_value, row.cells)):
+        if any(map(is_datum, row.cells)):
             for column, cell in enumerate(row.cells):
-                if is_value(cell):
+                if is_datum(cell):
                     values[column] += 1
                 elif not is_missing(cell):
                     words[column] += 1
@@ -202,7 +209,7 @@ def _blocks(rows: list[Row], columns: list[int]) -> list[_Block]:
             blocks[-1].heads.append(row)
         elif block.rows or _holds(row, columns):
             block.rows.append(row)
-        elif block.heads and _is_units(row):
+        elif block.heads and is_units(row):
             block.heads.append(row)
     return blocks
 
@@ -211,17 +218,19 @@ def _fact_lines(rows: list[Row]) -> set[int]:
     late = rows[len(rows) * 2 // 3 :][:200]
     if 2 * sum(map(_is_fact, late)) >= len(late):  # the items' names end in a colon
         return set()
-    return {row.line for row in rows[:200] if _is_fact(row) and not _is_summary(row)}
+    return {row.line for row in rows[:200] if _is_fact(row) and not is_summary(row)}
 
 
 def _is_heading(row: Row, above: _Block, columns: list[int]) -> bool:
     """Whether the row names columns: by numbers, as the header above does, or in words."""
     # Deep in a long table, only a header that comes again is worth the search for numbers.
     early = len(above.rows) < 5000 or (bool(above.heads) and row.cells == above.heads[-1].cells)
-    if early and len(row.cells) > 3 and not is_value(row.cells[0]) and _is_numbered(row):
+    if early and len(row.cells) > 3 and not is_datum(row.cells[0]) and _is_numbered(row):
         return True
-    if is_value(_at(row, columns[0])):  # nearly every row, known at a glance
+    if is_datum(_at(row, columns[0])):  # nearly every row, known at a glance
         return False
+    if above.rows and len(row.cells) > len(above.rows[-1].cells) and any(map(is_datum, row.cells)):
+        return False  # a cell was split, and has moved the values along
     again = bool(above.rows) and _starts_alike(row, above.heads) and not _holds(row, columns)
     return again or _is_head(row, columns)
 
@@ -230,7 +239,7 @@ def _same_kind(block: _Block, main: _Block, columns: list[int]) -> bool:
     """Whether a smaller block is more data, and not a list of facts about the station."""
     if block.heads and main.heads and block.heads[-1].cells == main.heads[-1].cells:
         return True
-    full = sum(all(is_value(_at(row, column)) for column in columns) for row in block.rows)
+    full = sum(all(is_datum(_at(row, column)) for column in columns) for row in block.rows)
     later = bool(block.rows) and block.rows[0].line > main.rows[0].line
     return full >= (3 if len(columns) > 1 or later else 12) or (
         later and len(block.rows) >= max(12, 0.1 * len(main.rows))
@@ -242,7 +251,7 @@ def _pattern(names: list[str]) -> list[str]:
     return [fold(re.sub(r"^\d+_", "", name)) for name in names if name]
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     others = [
         cell
         for cell in row.cells
@@ -291,7 +300,7 @@ def _hidden_heads(block: _Block, columns: list[int], grid: Grid, width: int) -> 
     """A header that passed for the first row of data, or for a comment."""
     first = block.rows[0]
     label = _at(first, columns[0])
-    if not is_value(label) and not is_missing(label) and len(block.rows) > 1:
+    if not is_datum(label) and not is_missing(label) and len(block.rows) > 1:
         return [block.rows.pop(0)]  # 'Date', then numbers of stations
     above = [row for row in grid.rows if row.comment and row.line < first.line]
     return [row for row in above[-2:] if len(row.cells) == width and _is_head(row, columns)]
@@ -302,15 +311,23 @@ def _names(heads: list[Row], columns: list[int]) -> list[str]:
     if len(heads) == 1:
         return heads[0].cells
     upper, lower = heads[-2:]
-    units = _is_units(lower) and not _is_units(upper)
+    pairs = zip_longest(upper.cells, lower.cells, fillvalue="")
+    own = Row(lower.line, ["" if a == b else b for a, b in pairs])
+    if any(own.cells) and is_units(own):  # the other headings are merged over both lines
+        lower = Row(lower.line, own.cells[: len(lower.cells)])
+    units = is_units(lower) and not is_units(upper)
     units = units or _share_of_units(upper) < 0.5 <= _share_of_units(lower)
     unnamed = any(not _at(lower, column) and _at(upper, column) for column in columns)
     if len(upper.cells) >= len(lower.cells) and (units or (unnamed and not _is_numbered(lower))):
-        return [_join(a, b, units) for a, b in zip_longest(upper.cells, lower.cells, fillvalue="")]
+        return [
+            join_names(a, b, units) for a, b in zip_longest(upper.cells, lower.cells, fillvalue="")
+        ]
     return lower.cells
 
 
-def _join(upper: str, lower: str, units: bool) -> str:
+def join_names(upper: str, lower: str, units: bool) -> str:
+    if upper == lower:
+        return upper
     if units and upper and not is_missing(lower):
         return f"{upper} ({lower.strip('()[]')})"
     return f"{upper} {'' if is_missing(lower) else lower}".strip()
@@ -320,9 +337,14 @@ def _refuse_overflow(frame: Frame, path: Path) -> None:
     """A number past the last name means that a separator has split some cell in two."""
     width = len(frame.names)
     for row in frame.rows:
-        if len(row.cells) > width and (extra := next(filter(is_value, row.cells[width:]), None)):
-            raise InputError(
-                f"{path}, line {row.line}: {quote(extra)} stands past the last column of the "
-                "header. If a comma or a space has split a cell, put the cell in quotes "
-                "or separate the columns by semicolons."
-            )
+        if len(row.cells) > width and (extra := next(filter(is_datum, row.cells[width:]), None)):
+            raise overflow(path, row.line, extra)
+
+
+def _leave_out_shifted(frame: Frame, separator: str, path: Path, account: Account) -> None:
+    shifts = Shifts(len(frame.names), frame.rows, separator, path)
+    for row in frame.rows:
+        if shifts.is_odd(row.cells):
+            shifts.note(row)
+    if lines := shifts.left_out(len(frame.rows), account):
+        frame.rows = [row for row in frame.rows if row.line not in lines]

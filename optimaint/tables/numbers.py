@@ -64,6 +64,16 @@ def _under_each_mark(match: re.Match[str]) -> dict[str, float]:
     return {mark: value for mark, value in values.items() if math.isfinite(value)}
 
 
+def read_all(cells: list[str], mark: str) -> list[float]:
+    """The values of cells that are all numbers under this decimal mark."""
+    text = "\n".join(cells)
+    if re.search(r"[^\d.,\n-]|[^\n]-", text, re.ASCII):
+        values = {cell: readings(cell)[mark] for cell in set(cells)}
+        return [values[cell] for cell in cells]
+    text = text.replace(",", "") if mark == "." else text.replace(".", "").replace(",", ".")
+    return list(map(float, text.split("\n")))
+
+
 def unit_beside(cell: str) -> str:
     """The unit typed after a number, if any."""
     match = None if PLAIN.fullmatch(cell) else _NUMBER.fullmatch(cell)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,16 +16,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimaint.base.errors import InputError, UnsureError, suggest
-from optimaint.tables import dates, numbers
+from optimaint.tables import bulk, dates, numbers
 from optimaint.tables.account import Account
 from optimaint.tables.cells import Grid
 from optimaint.tables.column import Column as Column
+from optimaint.tables.containers import dataframe
 from optimaint.tables.formats import read_grid
 from optimaint.tables.header import Frame, find_frame
 from optimaint.tables.words import any_word, count, fold, option, quote, some
 
 Floats = NDArray[np.float64]
-Source = Path | str
+Source = Path | str | dataframe.DataFrame
 
 DATE = any_word(r"dates? datum dato fecha data datetime timestamp dt paivamaara дата 日期 日付")
 _POINT = re.compile(r"(?<![\d.])(?:\d+\.(?:\d\d?|\d{4,})|(?:0|-999|\d{4,})\.\d+)(?![\d.])")
@@ -132,27 +134,38 @@ class DataTable:
 
     def numbers(self, column: Column, *, strict: bool = True) -> Floats:
         """NaN where a cell is empty. Other text is an error, or also NaN if not `strict`."""
-        values, others = {}, []
-        for cell in column.distinct():
-            plain = numbers.PLAIN.fullmatch(cell)
-            if plain and (not plain[1] or self.decimal in (None, plain[1])):
-                values[cell] = float(cell.replace(",", "."))
-            else:
-                others.append(cell)
+        examples, kinds = column.spellings()
+        others = [cell for cell in examples if not self._is_plain(cell)]
         mark = self.decimal or self._decimal_mark(column, others)
-        for cell in others:
-            found = numbers.readings(cell)
-            if found and (mark in found or not self.decimal):
-                values[cell] = found.get(mark, next(iter(found.values())))
-            elif found or strict:
-                why = f" with the decimal mark '{mark}'" if found else ""
-                self.refuse(column, [c == cell for c in column.cells], f"is not a number{why}")
+        marks = [self._mark_in(column, cell, mark, strict=strict) for cell in examples]
         self._unit_of(column, others)
-        return np.array([values.get(cell, np.nan) for cell in column.cells])
+        ways, way_of = bulk.coded(marks)
+        values = np.full(len(column.cells), np.nan)
+        for place, way in enumerate(ways):
+            if way:
+                rows = way_of[kinds] == place
+                values[rows] = numbers.read_all(list(compress(column.cells, rows.tolist())), way)
+        return values
+
+    def _is_plain(self, cell: str) -> bool:
+        plain = numbers.PLAIN.fullmatch(cell)
+        return plain is not None and (not plain[1] or self.decimal in (None, plain[1]))
+
+    def _mark_in(self, column: Column, cell: str, mark: str, *, strict: bool) -> str:
+        """The decimal mark under which to read cells that are spelled so; '' if they hold none."""
+        found = numbers.readings(cell)
+        if found and (mark in found or not self.decimal):
+            return (
+                "." if isinstance(cell, numbers.Stored) else mark if mark in found else min(found)
+            )
+        if found or (strict and not numbers.is_missing(cell)):
+            why = f" with the decimal mark '{mark}'" if found else ""
+            self.refuse(column, [c == cell for c in column.cells], f"is not a number{why}")
+        return ""
 
     def unit(self, column: Column) -> str:
         """The unit that is typed beside the numbers, if any."""
-        return self._unit_of(column, column.distinct())
+        return self._unit_of(column, column.spellings()[0])
 
     def _unit_of(self, column: Column, cells: list[str]) -> str:
         units = {numbers.unit_beside(cell) for cell in cells} - {""}
@@ -165,7 +178,7 @@ class DataTable:
         unclear = [cell for cell in cells if len(set(numbers.readings(cell).values())) > 1]
         if not unclear:
             return "."
-        shown = numbers.decimal_marks(column.distinct()) or numbers.decimal_marks(
+        shown = numbers.decimal_marks(column.spellings()[0]) or numbers.decimal_marks(
             cell for other in self.columns if not other.is_dated() for cell in other.sample()
         )
         if len(shown) == 1:
@@ -182,14 +195,14 @@ class DataTable:
 
     def mark_of(self, column: Column) -> str | None:
         """The decimal mark of a column, if it has numbers that either mark would make."""
-        cells = [cell for cell in column.distinct() if not numbers.PLAIN.fullmatch(cell)]
+        cells = [cell for cell in column.spellings()[0] if not numbers.PLAIN.fullmatch(cell)]
         if all(len(set(numbers.readings(cell).values())) < 2 for cell in cells):
             return None
         return self._decimal_mark(column, cells)
 
     def _usual_mark(self, column: Column, example: str, mark: str) -> str | None:
         """The decimal mark where no cell shows it, and the `example` has `mark` in it."""
-        hundreds = any(100 <= (numbers.whole(cell) or 0) < 1000 for cell in column.distinct())
+        hundreds = any(100 <= (numbers.whole(cell) or 0) < 1000 for cell in column.spellings()[0])
         if self.separator == "," and (mark == "." or hundreds):
             return "."
         if not hundreds and mark == "." and self._groups_nothing():
@@ -220,7 +233,9 @@ class DataTable:
             days = self.numbers(column, strict=False)
             return [dates.from_serial(day) if 61 <= day < 146_000 else None for day in days]
         where = f"{self.path}, under {quote(column.name)}"
-        return dates.read_dates(column.cells, self.date_order, where, all_year=all_year)
+        return dates.read_dates(
+            column.cells, self.date_order, where, all_year=all_year, account=self.account
+        )
 
     def days(self, column: Column) -> Floats:
         """The dates as days since a fixed origin, NaN where there is none; for long columns."""
@@ -229,7 +244,7 @@ class DataTable:
             serials[~((serials >= 61) & (serials < 146_000))] = np.nan
             return dates.SERIAL_ORIGIN + np.floor(serials) + np.round(serials % 1 * 86_400) / 86_400
         where = f"{self.path}, under {quote(column.name)}"
-        return dates.read_days(column.cells, self.date_order, where)[0]
+        return dates.read_days(column.cells, self.date_order, where, self.account)[0]
 
     def rows_used(self) -> int:
         skipped = {line for lines in self.account.skipped.values() for line in lines}
@@ -243,7 +258,7 @@ class DataTable:
 
 
 @contextmanager
-def _no_collecting() -> Iterator[None]:
+def no_collecting() -> Iterator[None]:
     """Python would search a million new rows for cycles again and again, and they have none."""
     was_on = gc.isenabled()
     gc.disable()
@@ -261,7 +276,7 @@ def same(cell: str, entry: str) -> bool:
 
 
 def read_table(
-    path: Path | str,
+    path: Source,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -271,28 +286,17 @@ def read_table(
     longest: bool = False,
     framer: Callable[[Grid, Account], Frame | None] | None = None,
 ) -> DataTable:
-    """Read the table in a file, or the `longest` of several.
+    """Read the table in a file or a DataFrame, or the `longest` of several.
 
     Each `where` is 'COLUMN=ENTRY', and keeps the rows that match. A `framer` may find the header
     and rows of a table that its numbers do not mark out.
     """
-    path = Path(path)
-    account = Account()
-    with _no_collecting():
-        grid = read_grid(path, sheet, encoding)
-        frame = framer(grid, account) if framer else None
-        frame = frame or find_frame(grid, path, account, longest=longest)
-        columns = _columns(frame, account)
-    table = DataTable(
-        path=path,
-        form=grid.form,
-        separator=grid.separator,
-        columns=columns,
-        lines=[row.line for row in frame.rows],
-        headed=bool(frame.names),
-        notes=frame.notes,
-        account=account,
-    ).spelled(decimal, date_order)
+    with no_collecting():
+        if isinstance(path, str | os.PathLike):
+            table = table_in(read_grid(Path(path), sheet, encoding), Path(path), longest, framer)
+        else:
+            table = frame_table(path, sheet)
+    table = table.spelled(decimal, date_order)
     for condition in [where] if isinstance(where, str) else where or ():
         name, equals, entry = condition.partition("=")
         if not equals:
@@ -301,7 +305,72 @@ def read_table(
     return table
 
 
-def _columns(frame: Frame, account: Account) -> list[Column]:
+def path_of(source: Source) -> Path:
+    """What stands for the source in messages."""
+    return Path(source) if isinstance(source, str | os.PathLike) else dataframe.PATH
+
+
+def frame_table(frame: object, sheet: str | None, names: Sequence[str] | None = None) -> DataTable:
+    """A DataFrame's columns, or those with these `names`. Its rows count as lines from 1."""
+    if not hasattr(frame, "items" if hasattr(frame, "index") else "get_columns") or not hasattr(
+        frame, "columns"
+    ):
+        raise InputError(f"Give the name of a file or a DataFrame, not a {type(frame).__name__}.")
+    if sheet is not None:
+        raise InputError(f"A DataFrame has no sheets, so leave out {option('sheet')}.")
+    found = dataframe.series_of(frame)
+    if not found or not len(found[0][1]):
+        raise InputError("The DataFrame is empty.")
+    series = {Column(name or f"column {n}", []): each for n, (name, each) in enumerate(found, 1)}
+    lines = list(range(1, len(found[0][1]) + 1))
+    form = "with each row as a line"
+    table = DataTable(dataframe.PATH, form, "", list(series), lines, True, [], Account())
+    if names is not None:
+        table.columns = [table.column(name) for name in names]
+    for column in table.columns:
+        column.cells = dataframe.cells_of(series[column])
+    return table
+
+
+def table_in(
+    grid: Grid,
+    path: Path,
+    longest: bool = False,
+    framer: Callable[[Grid, Account], Frame | None] | None = None,
+) -> DataTable:
+    account = Account()
+    try:
+        frame = framer(grid, account) if framer else None
+        frame = frame or find_frame(grid, path, account, longest=longest)
+    except InputError as error:
+        if not grid.unstored:
+            raise
+        raise InputError(f"{error} {no_result('It', min(grid.unstored.values()))}") from None
+    columns = columns_of(frame, account)
+    for place, lines in grid.unstored.items():
+        name = quote(columns[place].name) if place in columns else "A column"
+        account.doubt(no_result(name, lines))
+    return DataTable(
+        path=path,
+        form=grid.form,
+        separator=grid.separator,
+        columns=list(columns.values()),
+        lines=[row.line for row in frame.rows],
+        headed=bool(frame.names),
+        notes=frame.notes,
+        account=account,
+    )
+
+
+def no_result(subject: str, lines: list[int]) -> str:
+    return (
+        f"{subject} has {count(len(lines), 'formula')} with no stored result, from line "
+        f"{lines[0]}. Open the workbook in a spreadsheet program and save it again."
+    )
+
+
+def columns_of(frame: Frame, account: Account) -> dict[int, Column]:
+    """The columns, by their places in a row."""
     rows = [row.cells for row in frame.rows]
     width = max(len(frame.names), max(map(len, rows)))
     names = frame.names + [""] * (width - len(frame.names))
@@ -313,7 +382,7 @@ def _columns(frame: Frame, account: Account) -> list[Column]:
         if right.name and not left.name and any(left.cells) and not any(right.cells):
             left.name, right.name = right.name, ""
             account.doubt(f"{quote(left.name)} was taken to head the column to its left.")
-    columns = [column for column in found if column.name or any(column.cells) or not frame.names]
-    for number, column in enumerate(columns, 1):
+    columns = {i: c for i, c in enumerate(found) if c.name or any(c.cells) or not frame.names}
+    for number, column in enumerate(columns.values(), 1):
         column.name = column.name or f"column {number}"
     return columns

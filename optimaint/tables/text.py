@@ -2,9 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 from optimaint.base.errors import InputError
+from optimaint.tables import code_pages
 from optimaint.tables.words import option
 
 MAX_BYTES = 250_000_000
@@ -17,6 +20,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
+ENCODINGS = (*_CODE_PAGES, "cp1257", *code_pages.NAMES)
 _ALPHABETS = {  # the letters that each language adds to English, the likeliest code page first
     "cp1252": "äöüßé àâæçéèêëîïôœùûü áéíñóúü áâãàçéêíóôõú àèéìòù æøåé åäöé éëïèöü "
     "áðéíóúýþæö àçèéíïòóúü",
@@ -27,7 +31,7 @@ _ALPHABETS = {  # the letters that each language adds to English, the likeliest 
 _SIGNS = re.compile(r"(?i)(?:m|ft)[²³ł](?![a-gi-rt-z])|(?<!\w)[¿¡]|[°µºª«»‘’´“”„–—…£€§×±·\xa0]")
 _IN_WORD = re.compile(r"(?<=[^\W\d])[^\0-\x7f]|[^\0-\x7f](?=[^\W\d])")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_STRAY = re.compile("[\udc80-\udcff]")
+STRAY = re.compile("[\udc80-\udcff]")
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -63,7 +67,7 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
     """The text, with its byte-order mark and line ends as they are, and its encoding."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    marked = _marked(content)
     encoding = marked or encoding or _unmarked_utf16(content)
     if encoding is None:
         _refuse_binary(content[:8192].decode("latin-1"), path)
@@ -83,9 +87,22 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str
     return text, encoding
 
 
-def _refuse_binary(start: str, path: Path) -> None:
+def declared(start: bytes, encoding: str | None) -> str | None:
+    """The encoding of a file that starts so, unless it must be guessed."""
+    return _marked(start) or encoding or _unmarked_utf16(start)
+
+
+def _marked(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if content.startswith(mark)), None)
+
+
+def is_binary(start: str) -> bool:
     archive = start.startswith(("PK\x03\x04", "%PDF-", "\x1f\x8b"))
-    if archive or len(_CONTROL.findall(start)) > 0.03 * len(start):
+    return archive or len(_CONTROL.findall(start)) > 0.03 * len(start)
+
+
+def _refuse_binary(start: str, path: Path) -> None:
+    if is_binary(start):
         raise InputError(f"{path} is not a text file. Unpack it, or save it as text.")
 
 
@@ -97,12 +114,17 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _mend_utf8(content: bytes) -> str:
-    """UTF-8 into which an editor has put a few Windows letters."""
-    return _STRAY.sub(
-        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),
-        content.decode("utf-8", "surrogateescape"),
+def mended(text: str) -> str:
+    """UTF-8 into which an editor has put a few Windows letters, which were kept as surrogates."""
+    if text.isascii():
+        return text
+    return STRAY.sub(
+        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text
     )
+
+
+def _mend_utf8(content: bytes) -> str:
+    return mended(content.decode("utf-8", "surrogateescape"))
 
 
 def _guess(content: bytes) -> tuple[str, str]:
@@ -110,24 +132,28 @@ def _guess(content: bytes) -> tuple[str, str]:
         return content.decode("utf-8"), "utf-8"
     except UnicodeError:
         pass
+    for name in likely_encodings(content.splitlines()):
+        try:
+            return _mend_utf8(content) if name == "utf-8" else content.decode(name), name
+        except UnicodeError:
+            continue
+    return content.decode("latin-1"), "latin-1"
+
+
+def likely_encodings(lines: Iterable[bytes]) -> list[str]:
+    """For lines that are not pure UTF-8; the likeliest first."""
     # Rows of digits say nothing about a code page, and drown the few words that do.
-    words = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])[:50_000]
+    words = b"\n".join(islice((line for line in lines if not line.isascii()), 200))[:50_000]
     as_utf8 = words.decode("utf-8", "surrogateescape")
-    strays = len(_STRAY.findall(as_utf8))
-    if sum(not letter.isascii() for letter in as_utf8) >= 2 * strays:
-        return _mend_utf8(content), "utf-8"
+    if sum(not letter.isascii() for letter in as_utf8) >= 2 * len(STRAY.findall(as_utf8)):
+        return ["utf-8"]
     candidates = sorted(_ALPHABETS, key=lambda name: _strangeness(words, name))
     if re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}", words):  # not Latin letters
         from charset_normalizer import from_bytes
 
         matches = from_bytes(words, cp_isolation=_CODE_PAGES)
         candidates = [match.encoding for match in matches] + candidates
-    for name in candidates:
-        try:
-            return content.decode(name), name
-        except UnicodeError:
-            continue
-    return content.decode("latin-1"), "latin-1"
+    return [*filter(None, [code_pages.recognise(words)]), *candidates]
 
 
 def _strangeness(words: bytes, code_page: str) -> int:

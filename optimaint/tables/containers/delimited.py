@@ -3,15 +3,17 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from optimaint.base.errors import InputError
-from optimaint.tables.cells import Grid, Row, check_size, clean, is_value
+from optimaint.tables.cells import Grid, Row, check_size, clean, is_datum, is_value
 from optimaint.tables.numbers import is_missing
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|//|%\s|```)')
+_MARK = re.compile(r'^\s*("?)[#/%]+')
+_HINT = re.compile(r'"?sep=([\t;|,])"?\s*', re.IGNORECASE)
 _TOKEN = re.compile(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]]| \d\d?:\d\d(?::\d\d)?(?!\S))?')
 _JOINS = re.compile(r'["(\[:]')  # what may make one token of several words
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"[\s,;]*')
@@ -22,7 +24,7 @@ _Span = tuple[int, int]
 
 def read_delimited(lines: list[str], path: Path, encoding: str) -> Grid:
     """The rows of a text file. `lines` is emptied on the way, to save memory."""
-    hint = re.fullmatch(r'"?sep=([\t;|,])"?\s*', lines[0], re.IGNORECASE)
+    hint = _HINT.fullmatch(lines[0])
     numbers = [n for n, line in enumerate(lines, 1) if line.strip()][bool(hint) :]
     if is_one_column([_unquoted(lines[n - 1]) for n in numbers[-20:]]):
         lines[:], hint = [_unquoted(line) or line for line in lines], None
@@ -34,16 +36,45 @@ def read_delimited(lines: list[str], path: Path, encoding: str) -> Grid:
     )
     rows = _rows(lines, numbers, separator, path)
     for n, line in comments.items():
-        rows.append(Row(n, _split(re.sub(r'^\s*("?)[#/%]+', r"\1", line), separator), True))
+        rows.append(Row(n, _split(_MARK.sub(r"\1", line), separator), True))
     rows = sorted(row for row in rows if any(row.cells))
     return Grid(rows, separator, f"{encoding} text separated by {SEPARATORS[separator]}")
 
 
+def likely_separators(head: list[str]) -> list[str]:
+    """For a file with these first lines, the likeliest first. None if each row is in quotes."""
+    lines = [line.rstrip("\n") for line in head if line.strip()]
+    if is_one_column([_unquoted(line) for line in lines[-20:]]):
+        return []
+    uncommented = comment_reader(lines)
+    hint = _HINT.fullmatch(lines[0])
+    rows = [line for line in lines[bool(hint) :] if uncommented(line) is None]
+    first = hint[1] if hint and any(hint[1] in line for line in rows) else _find_separator(rows)
+    return list(dict.fromkeys([first, *SEPARATORS]))
+
+
+def comment_reader(lines: list[str]) -> Callable[[str], str | None]:
+    """What gives a comment without its mark, and None for any other text."""
+    last = [line for line in lines if line.strip()][-50:]
+    if _are_labels(last):
+        return lambda line: None
+    return lambda line: _MARK.sub(r"\1", line).lstrip() if _COMMENT.match(line) else None
+
+
+def is_padded(grid: Grid) -> bool:
+    """Whether some of its tabs only line columns up."""
+    rows = [row for row in grid.rows if not row.comment]
+    return grid.separator == "\t" and _without_padding(rows) != rows
+
+
+def _are_labels(lines: list[str]) -> bool:
+    """Whether '#1' and '#2' are names of units."""
+    return 2 * sum(bool(re.match(r'"?#\d', line)) for line in lines) >= len(lines)
+
+
 def _comments(lines: list[str], numbers: list[int]) -> dict[int, str]:
     """The comments among the lines with these numbers."""
-    last = numbers[-50:]
-    labelled = sum(bool(re.match(r'"?#\d', lines[n - 1])) for n in last)
-    if 2 * labelled >= len(last):  # '#1', '#2' are names of units
+    if _are_labels([lines[n - 1] for n in numbers[-50:]]):
         return {}
     return {n: lines[n - 1] for n in numbers if _COMMENT.match(lines[n - 1])}
 
@@ -88,7 +119,7 @@ def _find_separator(lines: list[str]) -> str:
     """The separator that turns most lines into numbers and dates."""
     sample = [line[:5000] for line in lines[:: len(lines) // 200 + 1]]
     rows = {mark: [_split(line, mark) for line in sample] for mark in SEPARATORS}
-    values = {mark: [sum(map(is_value, r)) for r in rows[mark] if len(r) > 1] for mark in rows}
+    values = {mark: [sum(map(is_datum, r)) for r in rows[mark] if len(r) > 1] for mark in rows}
     hits = {mark: sum(map(bool, counts)) for mark, counts in values.items()}
     for mark in "\t;|":
         if hits[mark] > 0.5 * max(hits.values()):
