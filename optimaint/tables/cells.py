@@ -15,6 +15,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 20_000_000
 
+_LONGEST_VALUE = 100
 _USUAL = re.compile(  # nearly every value of a large file, known at a glance
     r"-?\d{1,15}(?:[.,]\d+)?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T]\d\d?:\d\d(?::\d\d)?Z?)?", re.ASCII
 )
@@ -45,9 +46,13 @@ class Grid:
     """The lines of a workbook's formulas that have no result, by column."""
 
 
-@lru_cache(maxsize=65_536)
 def is_value(cell: str) -> bool:
     """Whether the cell is a number, a bound or a date, and so unlike a title or a name."""
+    return len(cell) <= _LONGEST_VALUE and _is_value(cell)
+
+
+@lru_cache(maxsize=65_536)
+def _is_value(cell: str) -> bool:
     return bool(
         _USUAL.fullmatch(cell) or readings(cell) or _BOUND.fullmatch(cell)
     ) or looks_like_date(cell)

@@ -26,6 +26,7 @@ NAMES = (*_CHINESE, "cp1256", "cp874")
 
 def recognise(words: bytes) -> str | None:
     """The code page under which the words are plainly of one of these languages, if any."""
+    words = b" ".join(dict.fromkeys(re.split(rb"[\0-?]+", words)))  # each once, however often used
     texts = {name: words.decode(name, "replace") for name in NAMES}
     letters = {name: _SIGNS.sub("", text) for name, text in texts.items()}
     best = max(_CHINESE, key=lambda name: _share(letters[name], _CHINESE[name]))

@@ -50,7 +50,7 @@ def test_as_the_whole_table_reads(saved, kind, names):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "cp1251"])
 def test_encodings(saved, encoding):
-    name = "Насос" if encoding == "cp1251" else "Gerät"
+    name = "Номер насоса" if encoding == "cp1251" else "Gerät"
     path = saved((HEAD + BODY * 40).replace("Pump", name) + f"1,{name}1,,2021-01-01,,1\n", encoding)
     assert read_named(path, [name, "Order"]).columns[0].cells[-1] == f"{name}1"
     assert read_named(path, ["2", "Order"]).columns[0].cells[-1] == f"{name}1"

@@ -91,9 +91,12 @@ class Splitter:
             if not (is_open := is_open ^ bool(later.replace('\\"', "").count('"') % 2)):
                 break
         text = "".join(parts)
-        cells = self._strict(text) or self._split(text, int('\\"' in text))
+        way = int('\\"' in text)
+        if is_open or any("\n" in (m[2] or "") for m in self._cells[way].finditer(text.rstrip())):
+            return None
+        cells = self._split(text, way)
         wide = [part.count(self.separator) >= len(cells) - 1 > 0 for part in parts]
-        if is_open or (wide[0] and wide[-1]) or not any("\n" in cell for cell in cells):
+        if wide[0] and wide[-1]:
             return None
         if self.width and len(cells) != self.width and line.count(self.separator) >= self.width - 1:
             return None

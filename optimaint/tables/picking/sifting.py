@@ -19,7 +19,7 @@ from optimaint.tables.picking.lines import Batch
 from optimaint.tables.shifts import Shifts
 from optimaint.tables.words import fold
 
-_TOTAL = re.compile(r"(?:grand |sub)?tota|sum|gesamt")
+_TOTAL = re.compile(r"(?:grand |sub)?total[es]?|totaal|sum(?:me|ma|a)?|gesamt")
 _MOST_KNOWN = 100_000
 
 
@@ -35,6 +35,8 @@ class Sieve:
         self.cells: list[list[str]] = [[] for _ in heading.places]
         body = [row for row in grid.rows if row.line >= heading.start and not row.comment]
         self.valued = _valued([self._own(row.cells) for row in body[:: len(body) // 1000 + 1]])
+        dated = (row.line for row in body if any(map(is_datum, row.cells)))
+        self._first_value = next(dated, 0) if self.valued else 0
         self._heads = [self._own(row.cells) for row in heading.rows]
         self._is_text = bool(grid.separator)
         self._shifts = None
@@ -131,8 +133,10 @@ class Sieve:
             dated = any(is_date(cell) and not readings(cell) for cell in own)
             if dated or any(cell and not is_datum(cell) for cell in own):
                 return False
-            is_sure = is_sure or _TOTAL.fullmatch(fold(label).rstrip("lsem ")) is not None
+            is_sure = is_sure or _TOTAL.fullmatch(fold(label)) is not None
         elif not self.valued:
+            if not _TOTAL.match(fold(label)):
+                return False
             is_sure = False
         if is_sure:
             self.account.skip([row.line], "a summary")
@@ -141,13 +145,16 @@ class Sieve:
         return is_sure
 
     def _is_data_without_values(self, row: Row, own: list[str]) -> bool:
+        if row.line < self._first_value and not any(own):
+            return False
         filled = sum(not is_missing(cell) for cell in own)
         if filled and not any(map(is_datum, row.cells)):
             self._note_header(row, own)
         labels = [cell for place, cell in enumerate(own) if place not in self.valued]
         is_whole = all(labels) and len(row.cells) > max(self.heading.places)
         is_lone = sum(map(bool, row.cells)) == 1 and self.heading.width > 1
-        if is_lone or not is_whole:
+        is_name = not self.valued and any(own) and " " not in "".join(own)
+        if (is_lone or not is_whole) and not is_name and (self.valued or is_lone):
             self._if_last[row.line] = "no numbers"
         if not self.valued:
             return any(own) if is_lone else any(own) or bool(self.lines)
