@@ -13,7 +13,7 @@ from optimaint.tables.cells import Grid, Row, clean, is_datum
 from optimaint.tables.containers import delimited
 from optimaint.tables.formats import is_delimited, read_grid
 from optimaint.tables.picking.heading import Heading, by_names, by_values
-from optimaint.tables.picking.lines import BATCH, Batch, Splitter
+from optimaint.tables.picking.lines import BATCH, Batch, Splitter, batch_of
 from optimaint.tables.picking.sifting import Sieve
 from optimaint.tables.table import (
     DataTable,
@@ -64,10 +64,9 @@ def _from_grid(grid: Grid, path: Path, names: Sequence[str]) -> DataTable:
     comments = (row for row in grid.rows if row.line >= heading.start and row.comment)
     sieve.account.skip((r.line for r in comments if any(map(is_datum, r.cells))), "a comment")
     parts = (rows[start : start + BATCH] for start in range(0, len(rows), BATCH))
+    batches = (batch_of([r.line for r in p], [r.cells for r in p], sieve.places) for p in parts)
     try:
-        table = _sifted(
-            sieve, (Batch([r.line for r in p], [r.cells for r in p]) for p in parts), grid
-        )
+        table = _sifted(sieve, batches, grid)
     finally:
         _refuse_unstored(grid, sieve)
     return table
@@ -140,18 +139,17 @@ def _stream(path: Path, names: Sequence[str], encoding: str, *, is_sure: bool) -
         grid, heading = found
         sieve = Sieve(heading, grid, path, uncommented)
         valued = [heading.places[place] for place in sieve.valued]
-        splitter = Splitter(grid.separator, heading.width or len(grid.rows[-1].cells), valued)
-        first = max((row.line for row in heading.rows), default=heading.start)
-        batches = splitter.batches(chain(head[first - 1 :], lines), first)
+        splitter = Splitter(grid.separator, sieve.width, valued)
+        first = next((row.line for row in grid.rows if row.line >= heading.start), len(head) + 1)
+        batches = splitter.batches(chain(head[first - 1 :], lines), first, sieve.places)
         return _sifted(sieve, _checked(batches, sieve), grid)
 
 
 def _checked(batches: Iterable[Batch], sieve: Sieve) -> Iterator[Batch]:
     "".join(sieve.heading.names).encode()
     for batch in batches:
-        above, done = sum(line < sieve.heading.start for line in batch.lines[:9]), len(sieve.lines)
-        if above < len(batch.lines):
-            yield Batch(batch.lines[above:], batch.rows[above:])
+        done = len(sieve.lines)
+        yield batch
         for cells in sieve.cells:
             "".join(cells[done:]).encode()
 
@@ -182,9 +180,8 @@ def _heading(
 
 def _rows(head: list[str], separator: str, uncommented: Callable[[str], str | None]) -> list[Row]:
     rows = []
-    for batch in Splitter(separator).batches(head):
-        for line, (first, *others) in zip(*batch, strict=True):
-            bare = uncommented(first)
-            cells = list(map(clean, [first if bare is None else bare, *others]))
-            rows.append(Row(line, cells, bare is not None))
+    for line, (first, *others) in Splitter(separator).rows(head):
+        bare = uncommented(first)
+        cells = list(map(clean, [first if bare is None else bare, *others]))
+        rows.append(Row(line, cells, bare is not None))
     return [row for row in rows if any(row.cells) and row.cells[0].lower() != "sep="]

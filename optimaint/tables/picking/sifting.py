@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 from itertools import compress
-from operator import and_, itemgetter, or_
+from operator import and_, or_
 from pathlib import Path
+from statistics import mode
 
 from optimaint.base.errors import InputError
 from optimaint.tables import bulk
@@ -20,7 +21,7 @@ from optimaint.tables.shifts import Shifts
 from optimaint.tables.words import fold
 
 _TOTAL = re.compile(r"(?:grand |sub)?total[es]?|totaal|sum(?:me|ma|a)?|gesamt")
-_MOST_KNOWN = 100_000
+_MOST_KNOWN = 50_000
 
 
 class Sieve:
@@ -42,6 +43,12 @@ class Sieve:
         self._shifts = None
         if heading.width and grid.separator and body:
             self._shifts = Shifts(heading.width, body, grid.separator, path)
+        self.width = self._shifts.padded if self._shifts else mode(len(r.cells) for r in grid.rows)
+        self.places = {
+            *heading.places,
+            *(range(heading.width - 1, self.width) if self._shifts else ()),
+        }
+        """The columns that a batch must have."""
         self._known: list[dict[str, str]] = [{} for _ in heading.places]
         self._spellings: dict[str, bool] = {}
         self._starts: dict[str, bool] = {}
@@ -50,24 +57,20 @@ class Sieve:
         self._like_headers: dict[int, list[str]] = {}
 
     def add(self, batch: Batch) -> None:
-        widths, width = list(map(len, batch.rows)), max(self.heading.places) + 1
-        rows = batch.rows
-        if min(widths) < width:
-            rows = [row + [""] * (width - len(row)) for row in rows]
-        columns = [self._tidy(list(map(itemgetter(p), rows))) for p in self.heading.places]
-        kept = self._plainly_data(columns, rows)
-        for at in [at for at, is_data in enumerate(kept) if not is_data]:
-            kept[at] = self._is_data(Row(batch.lines[at], self._tidy(batch.rows[at])))
-        if shifts := self._shifts:
-            for line, cells in compress(zip(*batch, strict=True), kept):
-                if shifts.is_odd(cells):
-                    shifts.note(Row(line, self._tidy(cells)))
-        self.lines += compress(batch.lines, kept)
+        columns = [self._tidy(batch.columns[place]) for place in self.heading.places]
+        kept = self._plainly_data(columns, batch.firsts)
+        for at in [] if all(kept) else [at for at, is_data in enumerate(kept) if not is_data]:
+            kept[at] = self._is_data(Row(batch.lines[at], self._tidy(batch.row(at))))
+        if self._shifts:
+            self._note_shifts(self._shifts, batch, kept)
+        lines = batch.lines
+        if not all(kept):
+            lines, columns = list(compress(lines, kept)), [list(compress(c, kept)) for c in columns]
+        self.lines += lines
         check_size(self.path, len(self.lines), 1)
         for cells, new, known in zip(self.cells, columns, self._known, strict=True):
-            cells += compress(map(known.setdefault, new, new), kept)
-            if len(known) > _MOST_KNOWN:
-                known.clear()
+            # Where nearly all differ, search for equal cells costs more than it saves.
+            cells += map(known.setdefault, new, new) if len(known) < _MOST_KNOWN else new
 
     def columns(self) -> list[Column]:
         """When all rows have been added."""
@@ -87,6 +90,15 @@ class Sieve:
             raise InputError(f"{self.path} has a header but no rows under it.")
         return list(map(Column, self.heading.names, self.cells))
 
+    def _note_shifts(self, shifts: Shifts, batch: Batch, kept: list[bool]) -> None:
+        last, *past = (batch.columns[place] for place in range(shifts.width - 1, shifts.padded))
+        odd, rows = set(batch.uneven), range(len(kept))
+        odd.update(compress(rows, map(shifts.pushed.__contains__, last)))
+        odd.update(*(compress(rows, cells) for cells in past))
+        for at in sorted(odd):
+            if kept[at] and shifts.is_odd(cells := batch.row(at)):
+                shifts.note(Row(batch.lines[at], self._tidy(cells)))
+
     def _own(self, cells: list[str]) -> list[str]:
         return [cells[place] if place < len(cells) else "" for place in self.heading.places]
 
@@ -96,10 +108,9 @@ class Sieve:
         joined = "".join(cells)
         return list(map(str.strip if joined.isascii() and joined.isprintable() else clean, cells))
 
-    def _plainly_data(self, columns: list[list[str]], rows: list[list[str]]) -> list[bool]:
+    def _plainly_data(self, columns: list[list[str]], firsts: list[str]) -> list[bool]:
         """Nearly every row, known at a glance: it has a value, and starts with no special mark."""
-        firsts = [(row[0] or next(filter(None, row), ""))[:20] for row in rows]
-        kept = [False] * len(rows)
+        kept = [False] * len(firsts)
         for cells in (columns[place] for place in self.valued):
             kept = list(map(or_, kept, _by_shape(cells, is_datum, self._spellings)))
             if all(kept):
@@ -107,7 +118,7 @@ class Sieve:
         return list(map(and_, kept, _by_shape(firsts, self._is_usual, self._starts)))
 
     def _is_usual(self, first: str) -> bool:
-        row = Row(0, [clean(first)])
+        row = Row(0, [clean(first[:30])])
         return self.uncommented(first) is None and not is_format(row) and not is_summary(row)
 
     def _is_data(self, row: Row) -> bool:
@@ -194,8 +205,9 @@ def _by_shape(cells: list[str], test: Callable[[str], bool], known: dict[str, bo
     if len(known) > _MOST_KNOWN:
         known.clear()
     shapes = bulk.shapes(cells)
-    examples = dict(zip(shapes, cells, strict=True))
-    known.update({shape: test(cell) for shape, cell in examples.items() if shape not in known})
+    if not known.keys() >= set(shapes):
+        examples = dict(zip(shapes, cells, strict=True))
+        known.update({shape: test(cell) for shape, cell in examples.items() if shape not in known})
     return list(map(known.__getitem__, shapes))
 
 
