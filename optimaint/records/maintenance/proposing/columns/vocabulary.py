@@ -12,7 +12,7 @@ NO = any_word("n no f false nein non nao falsch faux falso")
 FAILING = (
     r"fail\w* broken? break_?downs? fault\w* ausf[ae]ll\w* ausgefallen defekt st[oö]e?rung\w* "
     r"pannes? defaill\w* fall[ao]s? falhas? averias? avarias? quebra guast[oi] storing\w* "
-    r"awari\w* ariza\w* отказ\w*"
+    r"awari\w* ariza\w* отказ\w* 故障 失效"
 )
 """Words for a failure, which serve in headings as in entries."""
 
@@ -138,7 +138,7 @@ _RULES = (  # the first that fits counts, so 'replaced after failure' is a failu
         _words(
             rf"{_VISITS} ok alive running working operat[ie]\w* in_service surviv\w* active "
             r"healthy normal good ^pass(?:ed)?$ ^sound$ ^intact$ lubric\w* clean\w* calibr\w* "
-            "last_seen"
+            "last_seen 運轉中 运转中 運行中 运行中"
         ),
     ),
 )
