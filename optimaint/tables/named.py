@@ -53,12 +53,10 @@ def read_named(
 
 def _from_grid(grid: Grid, path: Path, names: Sequence[str]) -> DataTable:
     head = replace(grid, rows=grid.rows[:_HEAD])
-    is_own = grid.names or grid.separator == " " or not names  # its names are not simply a line
-    heading = None if is_own else by_names(head, path, names)
-    if heading is None and (is_own or not grid.unstored):
+    if grid.names or grid.separator == " " or not names:  # its names are not the cells of a line
         table = table_in(grid, path)
         return replace(table, columns=[table.column(name) for name in names])
-    heading = heading or by_values(grid, path, names)
+    heading = by_names(head, path, names) or _by_values(grid, path, names)
     rows = [row for row in grid.rows if row.line >= heading.start and not row.comment]
     sieve = Sieve(heading, head, path, lambda cell: None)
     comments = (row for row in grid.rows if row.line >= heading.start and row.comment)
@@ -70,6 +68,14 @@ def _from_grid(grid: Grid, path: Path, names: Sequence[str]) -> DataTable:
     finally:
         _refuse_unstored(grid, sieve)
     return table
+
+
+def _by_values(grid: Grid, path: Path, names: Sequence[str]) -> Heading:
+    try:
+        return by_values(grid, path, names)
+    except InputError:
+        table_in(grid, path)  # whose error also tells of formulas
+        raise
 
 
 def _refuse_unstored(grid: Grid, sieve: Sieve) -> None:

@@ -99,7 +99,8 @@ def _spellings(rows: list[Row]) -> Iterator[tuple[list[str], int]]:
     yield rows[0].cells, 1
     if len(rows) > 1 and len(rows[0].cells) >= len(rows[1].cells):
         pairs = list(zip_longest(rows[0].cells, rows[1].cells, fillvalue=""))
-        for units in (True, False):
+        has_units = any(map(is_unit, rows[1].cells))
+        for units in (has_units, not has_units):
             names = [join_names(upper, lower, units) for upper, lower in pairs]
             lone = [lower for upper, lower in pairs if not upper]
             if len(lone) < len(pairs) - 1 and not any(map(is_datum, lone)):
