@@ -25,7 +25,7 @@ from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Options
 from optimaint.records.maintenance.reader import Record
 from optimaint.records.maintenance.window import clock_of
-from optimaint.tables.table import Floats
+from optimaint.tables.table import Floats, Source
 from optimaint.tables.words import any_word, count, fold, option, quote, some
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ _CONDITION = any_word("condition\\w* ci indicator band state zustand etat")
 
 @described
 def fit_bands(
-    path: Path | str,
+    path: Source,
     *,
     bands: Sequence[float] = (0, 35, 60, 85),
     period_days: float = 30.0,

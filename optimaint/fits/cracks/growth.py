@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -20,7 +19,7 @@ from optimaint.fits.cracks.passage import Prediction
 from optimaint.fits.parameters import described
 from optimaint.fits.result import Fit, Fitted, estimates_table, intervals, rows_read
 from optimaint.records.inspection.cracks import CrackPath, Cracks, read_cracks
-from optimaint.tables.table import DataTable, read_table
+from optimaint.tables.table import DataTable, Source, read_table
 from optimaint.tables.words import count, option
 
 _STEADY = -0.3  # with this exponent, a crack that doubles slows down by a tenth
@@ -44,7 +43,7 @@ class _NoFitError(Exception):
 
 @described
 def fit_crack(
-    path: Path | str,
+    path: Source,
     *,
     law: Literal["paris", "exponential"] | None = None,
     item: str | None = None,

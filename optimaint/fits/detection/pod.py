@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -28,7 +27,7 @@ from optimaint.fits.result import (
 from optimaint.records.inspection.signals import holds_signals, read_signals
 from optimaint.records.inspection.trials import Trials, read_trials
 from optimaint.records.roles import listed
-from optimaint.tables.table import DataTable, Floats, read_table
+from optimaint.tables.table import DataTable, Floats, Source, read_table
 from optimaint.tables.words import count, option, quote
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ if TYPE_CHECKING:
 
 @described
 def fit_pod(
-    path: Path | str,
+    path: Source,
     *,
     size: str | None = None,
     hit: str | Sequence[str] | None = None,

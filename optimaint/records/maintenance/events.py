@@ -1,5 +1,6 @@
 """What a row can say, and how the entries of a file are matched to that."""
 
+import operator
 import re
 from collections.abc import Callable, Iterable, Mapping
 from enum import Enum
@@ -64,15 +65,16 @@ def spelling(entry: str) -> object:
 
 
 def is_pattern(text: str) -> bool:
-    return ANY in text or (text[:1] in ("<", ">") and bool(readings(text[1:].strip())))
+    return ANY in text or (text[:1] in ("<", ">") and bool(readings(text[1:].lstrip("= "))))
 
 
 def _test(pattern: str) -> Callable[[str], object]:
     if ANY in pattern:
         texts = map(re.escape, pattern.split(ANY))
         return re.compile(".*".join(texts), re.IGNORECASE | re.DOTALL).fullmatch
-    limit, side = _number(pattern[1:].strip()), 1 if pattern[0] == ">" else -1
-    return lambda entry: side * (_number(entry) - limit) > 0
+    limit, side = _number(pattern[1:].lstrip("= ")), 1 if pattern[0] == ">" else -1
+    beyond = operator.ge if pattern[1] == "=" else operator.gt
+    return lambda entry: beyond(side * _number(entry), side * limit)
 
 
 def _number(text: str) -> float:
@@ -83,7 +85,7 @@ def _number(text: str) -> float:
 def look_up(entries: Iterable[str], table: Mapping[str, str]) -> dict[str, str | None]:
     """For each entry, the line of `table` that settles it: its own, or the first fitting pattern.
 
-    In a pattern, `*` stands for any text, and `<5` or `>5` for numbers. A line that is still
+    In a pattern, `*` stands for any text, and `<5` or `>=5` for numbers. A line that is still
     open settles nothing.
     """
     lines = [line for line, value in table.items() if value != OPEN]

@@ -97,6 +97,8 @@ class Record:
 
 
 def _with_options(given: Reading | Path | str, options: Options) -> Reading:
+    if not isinstance(given, Reading | Path | str):
+        raise InputError("Give the reading as a Reading, or as the name of its file.")
     reading = given if isinstance(given, Reading) else load_reading(given)
     if questions := reading.questions:
         raise InputError(

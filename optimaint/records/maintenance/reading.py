@@ -10,7 +10,7 @@ from typing import Any, Self
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.files import write_atomically
 from optimaint.records.maintenance import notation
-from optimaint.records.maintenance.events import MEANINGS, OPEN
+from optimaint.records.maintenance.events import ANY, MEANINGS, OPEN
 from optimaint.records.maintenance.notation import Key, Notes
 from optimaint.records.maintenance.terms import CHOICES, LAYOUTS, LOG_END, ROLES, STATUSES
 from optimaint.tables.words import some
@@ -96,9 +96,12 @@ class Reading(Sheet):
     def __post_init__(self) -> None:
         if isinstance(self.second, Mapping):
             object.__setattr__(self, "second", Sheet(**_known(self.second, Sheet, "second.")))
+        if not isinstance(self.second, Sheet | None):
+            raise InputError("second should be a table, headed [second], with a file or a sheet.")
         for prefix, sheet in (((), self), (("second",), self.second)):
             for name, value in _values(sheet).items() if sheet else ():
                 _check((*prefix, name), value)
+                object.__setattr__(sheet, name, _as_text(name, value))
 
     def __repr__(self) -> str:
         return self.toml
@@ -128,17 +131,18 @@ class Reading(Sheet):
         return dict(_lines(self, ())) | dict(_lines(self.second, ("second",)))
 
     def open(self) -> list[Key]:
-        """An entry that is only "?" takes the meaning of "*", once that is settled."""
+        """An entry that is only "?" goes by "*", which needs no answer once none does."""
         lines = self.lines()
         marked = [key for key, value in lines.items() if _is_marked(key, value)]
-        return [
-            key
-            for key in marked
-            if key[-2:-1] != ("events",)
-            or lines[key] != OPEN
-            or key[-1] == "*"
-            or (*key[:-1], "*") not in lines
-        ]
+        waiting = [key for key in marked if key[-2:-1] == ("events",) and lines[key] == OPEN]
+
+        def is_open(key: Key) -> bool:
+            if key[-1] != ANY:
+                return (*key[:-1], ANY) not in lines
+            others = [each for each in lines if each[:-1] == key[:-1] and each != key]
+            return not others or any(each in waiting for each in others)
+
+        return [key for key in marked if key not in waiting or is_open(key)]
 
     def with_lines(self, lines: Mapping[Key, Any]) -> Self:
         return _merged(self, notation.nested(lines))
@@ -223,6 +227,13 @@ def _values(sheet: Sheet) -> dict[str, Any]:
     return {name: getattr(sheet, name) for name in names}
 
 
+def _as_text(name: str, value: Any) -> Any:
+    """Entries and headings are text, even where they were given as numbers."""
+    if name in _TABLES:
+        return {str(key): entry for key, entry in value.items()}
+    return tuple(as_list(value)) if name in _LISTS else value
+
+
 def _known(values: Mapping[str, Any], kind: type[Sheet], prefix: str) -> Mapping[str, Any]:
     names = [each.name for each in fields(kind) if each.name != "notes"]
     for name in values.keys() - set(names):
@@ -233,7 +244,7 @@ def _known(values: Mapping[str, Any], kind: type[Sheet], prefix: str) -> Mapping
 def _merged(sheet: Any, changes: Mapping[str, Any]) -> Any:
     new = dict(changes)
     for name in new.keys() & set(_TABLES):
-        new[name] = {**getattr(sheet, name), **new[name]}
+        new[name] = {**getattr(sheet, name), **_as_text(name, new[name])}
     if isinstance(new.get("second"), Mapping) and sheet.second:
         new["second"] = _merged(sheet.second, _known(new["second"], Sheet, "second."))
     return replace(sheet, **new)
@@ -244,7 +255,7 @@ def _lines(sheet: Sheet | None, prefix: Key) -> Iterator[tuple[Key, Any]]:
     for name, value in _values(sheet).items() if sheet else ():
         if name in _TABLES:
             yield from (((*prefix, name, str(key)), entry) for key, entry in value.items())
-        elif value not in (usual[name], []):
+        elif value != usual[name]:
             yield (*prefix, name), value
 
 

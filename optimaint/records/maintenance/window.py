@@ -94,7 +94,13 @@ def refuse_window(log: Log) -> None:
 def clock_of(reading: Reading) -> roles.Clock:
     """The unit of the lives."""
     calendar = {"dates": "days", "calendar years": "years"}
-    return roles.clock_named(calendar.get(reading.time_unit or "", reading.time_unit))
+    try:
+        return roles.clock_named(calendar.get(reading.time_unit or "", reading.time_unit))
+    except InputError:
+        raise InputError(
+            f'Set time_unit to "dates", "calendar years", a time such as "hours" or "1000 hours", '
+            f'or a count such as "km", not {reading.time_unit!r}.'
+        ) from None
 
 
 def joining_gap(reading: Reading) -> float:

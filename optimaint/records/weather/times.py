@@ -102,7 +102,7 @@ def _from_stamps(table: DataTable, column: Column) -> tuple[Floats, float | None
     if not column.is_dated():
         return table.days(column), None
     where = f"{table.path}, under {quote(column.name)}"
-    days, offsets = dates.read_days(column.cells, table.date_order, where)
+    days, offsets = dates.read_days(column.cells, table.date_order, where, table.account)
     if np.isnan(offsets).all():
         return days, None
     standard = float(np.nanmin(offsets))  # summer time is the larger

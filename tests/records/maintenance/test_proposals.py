@@ -69,6 +69,29 @@ def test_items_that_fall_silent(save, answered, plant):
     assert answered(path, "3 items stop long before", 2) == between(plant, rows)
 
 
+def test_long_lives_of_a_low_shape_are_no_silence(save, lives, plant):
+    for seed in range(10):
+        rows = renewals(seed, range(12), shape=0.7, scale=250)
+        path = save("pump,date,event", [(n, plant.date(d), "failure") for n, d in rows])
+        assert lives(path) == between(plant, rows)
+
+
+def test_a_date_that_each_site_has_once_is_not_taken_in_silence(save, answered, plant):
+    rows = renewals(8, range(9), scale=90)
+    table = [(f"S-{n}", plant.date(-40 * n), plant.date(d)) for n, d in rows]
+    found = answered(save("asset,COD,EventStart", table), "may be the date", 1)
+    assert found == between(plant, rows)
+
+
+def test_dates_in_unknown_parts_or_since_1970(save, lives, plant):
+    rows = renewals(9, range(5), scale=60)
+    parts = [(n, *plant.date(d).split("-"), "failure") for n, d in rows]
+    stamps = [(n, (17_897 + d) * 86_400_000, "failure") for n, d in rows]
+    expected = between(plant, rows)
+    assert lives(save("pump,vuosi,kk,pv,event", parts)) == expected
+    assert lives(save("pump,fullDate,event", stamps)) == expected
+
+
 def test_entries_are_sorted_by_one_answer(save, answered, plant):
     events = plant.events(300)
     rows = [(p, plant.date(d), "Z1" if failed else "Z2") for p, d, failed in events]

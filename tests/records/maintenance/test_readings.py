@@ -113,6 +113,46 @@ def test_a_register_counts_every_part_of_items_that_never_failed(save, lives, pl
     assert found == plant.exact([(30, 1), (70, 0), (100, 1), (50, 0), (50, 0)])
 
 
+@pytest.fixture
+def cables(save, plant):
+    laid = [(1, 0, "paper"), (2, 10, "paper"), (3, 0, "polymer"), (4, None, "paper")]
+    register = save("k,n,g", [(k, "" if d is None else plant.date(d), g) for k, d, g in laid])
+    save("u,t", [(u, plant.date(d)) for u, d in ((1, 30), (9, 40), (3, 100))], "faults.csv")
+    second = {
+        "file": "faults.csv",
+        "columns": {"u": "item", "t": "time"},
+        "events": {"*": "failure"},
+    }
+    return register, dated(columns={"k": "item", "n": "installed"}, second=second)
+
+
+@pytest.mark.parametrize(
+    "choice", [{"keep": {"g": "paper"}}, {"columns": {"g": "component"}, "component": "paper"}]
+)
+def test_a_register_chooses_items_and_all_the_rows_end_the_record(
+    cables, lives, read, plant, choice
+):
+    register, reading = cables[0], cables[1].changed(**choice)
+    assert lives(register, reading=reading) == plant.exact([(30, 1), (70, 0), (90, 0)])
+    doubts = " ".join(read(register, reading=reading).table.account.doubts)
+    assert "lacks 1 item of the log: '9'" in doubts and "of the register ('4')" in doubts
+
+
+def test_rows_after_an_item_has_left_are_doubted(save, read, plant):
+    rows = [(1, plant.date(day), what) for day, what in ((0, "x"), (10, "x"), (30, "z"), (90, "x"))]
+    record = read(save("a,b,c", rows), reading=dated().changed(events={"z": "retired"}))
+    assert any(
+        "after it left service, 1 time (first at line 5)" in d for d in record.table.account.doubts
+    )
+
+
+def test_numbers_serve_as_entries_and_the_last_line_needs_no_answer(save, lives, plant):
+    reading = ages(columns={"a": "time", "c": "event"}, events={"1": "?", "*": "?"}, empty=[0])
+    assert reading.questions
+    reading = reading.changed(events={1: "failure"})
+    assert lives(save("a,c", [(5, 1), (0, 1)]), reading=reading) == plant.exact([(5, 1)])
+
+
 def test_a_register_under_the_wrong_key_is_refused(save, read, plant):
     register = save("k,n", [(n, plant.date(0)) for n in range(5)])
     save("u,t", [(f"P{n}", plant.date(n + 9)) for n in range(4)], "faults.csv")
@@ -176,6 +216,9 @@ def test_bad_rows_may_not_take_many_of_a_few_failures(save, read):
         ('layout = "lives"\n[columns]\na = "time"', 'no column has the role "event"'),
         ('layout = "lives"\n[columns]\na = "item"', 'the role "time"'),
         ("layout = lives", "not valid TOML"),
+        ('layout = "lives"\nsecond = "b.csv"', "should be a table"),
+        ('layout = "lives"\ntime_unit = "date"', '"dates", "calendar years"'),
+        ('layout = "totals"\n[columns]\na = ["time", "count"]', "no use here for the role"),
         ('model = "fleet"', "no layout"),
         ('format = 2\nlayout = "lives"', "later version"),
     ],

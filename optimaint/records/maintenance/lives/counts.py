@@ -24,6 +24,13 @@ def spread(log: Log) -> Log:
                 f"Choose one with {log.way('keep' if log.is_given else 'where')}."
             )
         log.values["last sound"] = ages - _added(ages, ages)
+    if not is_exact and not reading.has("last sound"):
+        alone = reading.counts == "other items"
+        log.table.account.remark(
+            "Each row counts other items, which failed at any age before."
+            if alone
+            else "The rows follow the same items, which failed since the row before."
+        )
     counts = np.append(failed, left)
     if not len(rows := np.flatnonzero(counts > 0)):
         raise log.table.fail("every count in it is 0.")
@@ -77,6 +84,8 @@ def with_total(log: Log) -> Log:
     listed = log.extent.known.sum() if reading.follows_items else np.nansum(counted)
     if (lacking := int(reading.total or 0) - round(listed)) < 0:
         raise log.table.fail(f"it has {count(listed, 'item')}, which is more than the total.")
+    if not reading.follows_items and (moment(log, "until") or np.inf) < log.extent.last:
+        raise log.table.fail("it has ages beyond until, which is when the rest were last seen.")
     if not lacking:
         return log
     if log.covariates or (reading.is_calendar and not (reading.follows_items and reading.since)):

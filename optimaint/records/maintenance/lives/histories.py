@@ -6,6 +6,7 @@ import numpy as np
 
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import ENDS, FAILURES, Event, Events, among
+from optimaint.records.maintenance.lives import consistency
 from optimaint.records.maintenance.lives.entries import Entries, read_entries, with_running_time
 from optimaint.records.maintenance.lives.in_service import after_entries
 from optimaint.records.maintenance.log import Log
@@ -75,6 +76,7 @@ def follow(log: Log, *, need_ages: bool = True, repairs: bool = False) -> Lives:
     entries, leaders = read_entries(log, window.until)
     births, close = _births(log, window.since), ends_of_watch(log, window.until)
     in_service = after_entries(log, entries, births, close, repairs=repairs)
+    consistency.check(log, entries, births, close)
     if close is not None and reading.layout != "readings":
         entries = with_running_time(log, entries, close, births < close)
 

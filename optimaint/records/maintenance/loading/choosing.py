@@ -8,7 +8,7 @@ from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import ENDS, among, spelling
 from optimaint.records.maintenance.loading import cells
 from optimaint.records.maintenance.loading.stacking import shared_out
-from optimaint.records.maintenance.log import Log
+from optimaint.records.maintenance.log import Extent, Log
 from optimaint.records.maintenance.observations import Flags
 from optimaint.tables.table import Column
 from optimaint.tables.words import count, fold, option, some
@@ -38,8 +38,10 @@ def one_component(log: Log) -> Log:
         whole = (
             "take the role from it" if log.is_given else f"set {option('component_column')} to none"
         )
+        lacking = "" if wanted is None else f"no row has '{wanted}'. "
         raise log.table.fail(
-            f"{log.heading('component')} holds several components: {some(names, 12)}. Choose one "
+            f"{lacking}{log.heading('component')} holds several components: {some(names, 12)}. "
+            "Choose one "
             f"with {option('component')}, or give '{POOLED}' to pool their lives. To take each "
             f"item as a whole, {whole}."
         )
@@ -51,6 +53,8 @@ def rows_of(log: Log, name: str) -> Log:
     blank, shared = _unnamed(log)
     part = log.take(_rows_with(log, "component", spelling(name)) | shared)
     part.reading = replace(log.reading, component=name)
+    if (log.values["listed"] & ~blank).any():  # the register says which items are of this kind
+        part.extent = _of_its_items(part)
     _tell(part, "component", name, len(log.times))
     _doubt_unnamed(part, blank & ~shared & among(log.events, *ENDS))
     return part
@@ -58,10 +62,14 @@ def rows_of(log: Log, name: str) -> Log:
 
 def _rows_at(log: Log, name: str) -> Log:
     part = log.take(_rows_with(log, "position", spelling(name)))
-    known = log.extent.known & (np.bincount(part.items, minlength=len(log.names)) > 0)
-    part.extent = replace(log.extent, known=known)
+    part.extent = _of_its_items(part)
     _tell(part, "position", name, len(log.times))
     return part
+
+
+def _of_its_items(part: Log) -> Extent:
+    has_rows = np.bincount(part.items, minlength=len(part.names)) > 0
+    return replace(part.extent, known=part.extent.known & has_rows)
 
 
 def _pooled(log: Log) -> Log:

@@ -44,7 +44,8 @@ class Rows:
             column = self.table.columns[self._places[name]]
             dropped = there & cells.matching(column, as_list(entries))
             there &= ~dropped
-            self.table.account.remark(
+            tell = self.table.account.remark if dropped.any() else self.table.account.doubt
+            tell(
                 f"Left out: {count(dropped.sum(), 'row')} with {some(as_list(entries))} under "
                 f"{quote(column.name)}."
             )
@@ -108,11 +109,13 @@ class Rows:
     def _words(self, table: DataTable, role: str, key: str) -> cells.Labels:
         """What the table `key` of the reading says of each row."""
         columns, lines = self.columns(table, role), getattr(self.sheet, key)
+        place = f"second.{key}" if self.sheet is self.reading.second else key
+        usual = "nothing" if self.reading.layout in ("readings", "histories") else "failure"
         if not columns:
             if ANY not in lines:
                 raise table.fail(
                     f'no column has the role "{role}". Give it to one, or say what every row is, '
-                    f'as in "*" = "failure" under [{key}].'
+                    f'as in "*" = "{usual}" under [{place}].'
                 )
             return np.full(len(table.lines), lines[ANY], dtype=object)
         column = Column(columns[0].name, cells.labels_of(columns).tolist())
@@ -120,7 +123,7 @@ class Rows:
         if unknown := [entry for entry, line in found.items() if line is None]:
             raise table.fail(
                 f"the reading does not say what {some(unknown)} under {quote(column.name)} means. "
-                f"Add a line for each under [{key}].",
+                f"Add a line for each under [{place}].",
                 column.cells.index(unknown[0]),
             )
         new = [entry for entry, line in found.items() if line == ANY and entry not in lines]
@@ -168,6 +171,8 @@ class Rows:
             days = cells.days_of(table, column, reading.latest_year)
             _note(faults, column, _unread(column, days), "is not a date")
             return days
+        if column.is_dated() and not column.is_numeric():
+            raise table.fail(f'{quote(column.name)} holds dates, so set time_unit = "dates".')
         values = _numbers(table, column, faults, clock_of(reading).days)
         if reading.is_calendar:
             _note(faults, column, (values < _YEARS[0]) | (values > _YEARS[1]), "is not a year")

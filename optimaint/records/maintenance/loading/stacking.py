@@ -11,36 +11,40 @@ from numpy.typing import NDArray
 from optimaint.base.errors import InputError
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import ENDS, among
-from optimaint.records.maintenance.loading import cells, costs
+from optimaint.records.maintenance.loading import cells, costs, register
 from optimaint.records.maintenance.loading.sheets import Rows
 from optimaint.records.maintenance.log import Extent, Faults, Log
 from optimaint.records.maintenance.observations import Flags, Ints
 from optimaint.records.maintenance.reading import Reading
 from optimaint.records.maintenance.window import clock_of
 from optimaint.tables.table import Column, DataTable, Floats
-from optimaint.tables.words import count, quote, some
+from optimaint.tables.words import quote
 
+_FOR_SINGLE_LIVES: tuple[str, ...] = ("entry", "last sound", "count", "failures")
 _Arrays = Mapping[str, NDArray[Any]]
 
 
 def load(reading: Reading, tables: Sequence[DataTable], *, is_given: bool) -> Log:
     """`tables` have the columns that the reading needs of its own table, and of its second."""
+    clock_of(reading)  # which refuses an unknown unit
     _refuse_gaps(reading, tables[0])
     pairs = zip(reading.sheets(), tables, strict=True)
     sources = [Rows(reading, sheet, table, is_given=is_given) for sheet, table in pairs]
-    logs, hints, unwanted = [], [], set()
+    logs, hints, unwanted = [], [], None
     for source in sources:
         there, kept = source.filters()
         if not source.sheet.named("time") and not kept.all():
-            unwanted |= set(map(cells.key_of, source.hints(~kept).values["item"]))
-        if reading.is_calendar and reading.follows_items and (there & ~kept).any():
+            unwanted = set(map(cells.key_of, source.hints(~kept).values["item"]))
+        if (there & ~kept).any() and reading.follows_items and reading.ages == "run on":
             with suppress(InputError):
                 hints.append(source.hints(there & ~kept))
         logs.append(source.rows(kept))
-    log = logs[0] if len(logs) == 1 else _stacked(*logs)
+    log = _named_rows(logs[0] if len(logs) == 1 else _stacked(*logs))
     costs.in_one_currency(log)
-    log = _without_faults(_with_register(_named_rows(log), unwanted))
-    return _numbered(log, hints)
+    if log.values["listed"].any():
+        chosen = register.lend(log, unwanted)
+        log, hints = log.take(chosen), [*hints, log.take(~chosen)]
+    return _numbered(_without_faults(log), hints)
 
 
 def _refuse_gaps(reading: Reading, table: DataTable) -> None:
@@ -53,6 +57,10 @@ def _refuse_gaps(reading: Reading, table: DataTable) -> None:
             'the role "end" is for the layout "outages". A life runs from "installed" to "time", '
             'and the end of a job during which the item runs is "closed".'
         )
+    idle = _FOR_SINGLE_LIVES if reading.follows_items else ()
+    idle += () if reading.has("failures") else ("at risk", "survivors", "withdrawn")
+    for role in filter(reading.has, idle):
+        raise table.fail(f'the layout "{reading.layout}" has no use here for the role "{role}".')
     named = [bool(sheet.named("item")) for sheet in reading.sheets()]
     has_register = not all(sheet.named("time") for sheet in reading.sheets())
     if not all(named) and (has_register or (any(named) and reading.follows_items)):
@@ -96,44 +104,6 @@ def _named_rows(log: Log) -> Log:
         return log
     codes, names = cells.numbered(log.values["item"])
     return log.without(~cells.is_filled(Column("", names))[codes], "no item")
-
-
-def _with_register(log: Log, unwanted: set[tuple[object, ...]]) -> Log:
-    """What a register says of an item holds in all its rows. Its filters choose the items."""
-    if not (listed := log.values["listed"]).any():
-        return log
-    units, names = cells.numbered(log.values["item"])
-    has_entry, has_rows = (
-        np.bincount(units[rows], minlength=len(names)) for rows in (listed, ~listed)
-    )
-    if (has_entry > 1).any():
-        twice = int((has_entry > 1).argmax())
-        row = np.flatnonzero(listed & (units == twice))[1]
-        raise log.table.fail(f"the register lists {quote(names[twice])} twice.", row)
-    entry = np.full(len(names), -1)
-    entry[units[listed]] = np.flatnonzero(listed)
-    for arrays, keys in (
-        (log.values, ("installed", "last seen")),
-        (log.covariates, log.covariates),
-    ):
-        for values in (arrays[key] for key in keys if key in arrays):
-            blank = (values == "" if values.dtype == object else np.isnan(values)) & (
-                entry[units] >= 0
-            )
-            values[blank] = values[entry[units[blank]]]
-    is_unwanted = np.array([cells.key_of(name) in unwanted for name in names]) & (entry < 0)
-    _doubt_strangers(log, names, (entry < 0) & ~is_unwanted, has_rows > 0)
-    spare = listed & (has_rows > 0)[units] & (not log.reading.follows_items)
-    return log.take(~is_unwanted[units] & ~spare)
-
-
-def _doubt_strangers(log: Log, names: list[str], is_stranger: Flags, has_rows: Flags) -> None:
-    strangers = [names[unit] for unit in np.flatnonzero(is_stranger)]
-    told = f"register lacks {count(len(strangers), 'item')} of the log: {some(strangers, 3)}."
-    if 2 * len(strangers) > has_rows.sum():
-        raise log.table.fail(f'the {told} Check which columns have the role "item".')
-    if strangers:
-        log.table.account.doubt(f"The {told}")
 
 
 def _without_faults(log: Log) -> Log:
@@ -190,6 +160,8 @@ def _numbered(log: Log, hints: Sequence[Log]) -> Log:
         own = np.array([known.get(cells.key_of(name), -1) for name in others], np.int64)[codes]
         np.fmax.at(by_unit, own[own >= 0], times[own >= 0])
     latest = steps.highest(items, _last_times(log), len(names))
+    if len(place_names) == 1:
+        latest = by_unit[units[firsts]]
     is_known = np.isfinite(latest) | (np.bincount(items, log.values["listed"], len(names)) > 0)
     first = np.fmin.reduce(log.times)
     extent = Extent(float(first), float(last), latest, by_unit[units[firsts]], is_known)

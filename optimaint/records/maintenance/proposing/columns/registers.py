@@ -36,7 +36,8 @@ def _lists_items(table: DataTable, options: Options) -> bool:
     origin = [c for c in dates if mentions(c, headings.ORIGIN) or c.name == options.installed]
     clocks = [c for c in table.columns if c.is_numeric() and roles.called(c, headings.TIME)]
     find_events(parts := Parts(table), Options())
-    return bool(origin) and dates == origin and not clocks and parts["event"] is None
+    has_events = parts["event"] is not None and parts.rules["event"] != "coded-work"
+    return bool(origin) and dates == origin and not clocks and not has_events
 
 
 def _keys(register: DataTable, log: DataTable) -> tuple[Column, Column] | None:

@@ -144,9 +144,12 @@ def silent_items(found: Findings, reading: Reading) -> Iterator[Rival]:
     runs_on = ~draft.said(vocabulary.CLOSING)[lasts] & (reading.after_end == "runs on")
     silences = (np.nanmax(draft.times) - draft.times[lasts]) * runs_on
     gaps = draft.times[after] - draft.times[before]
-    longer = np.searchsorted(np.sort(gaps), silences) / len(gaps) > 0.995
-    followed = len(before) >= 3 * len(lasts)
-    if followed and (longer.sum() >= max(2, 0.15 * len(lasts)) or silences.max() > 3 * gaps.max()):
+    # Lives of a shape below 1 have long gaps too, so an item must have had a pace of its own.
+    steps_of, spans = (np.bincount(draft.items[before], w, len(draft.names)) for w in (None, gaps))
+    own = draft.items[lasts]
+    paces = silences * steps_of[own] / np.maximum(spans[own], 1e-9) * (steps_of[own] >= 7)
+    longer = (silences > np.quantile(gaps, 0.995)) & ((paces > 10) | (silences > 3 * gaps.max()))
+    if longer.sum() >= 2 or (silences[longer] > 2 * gaps.max()).any():
         names = [draft.names[item] for item in draft.items[lasts[longer]]]
         yield Rival(
             f"the rows of {count(len(names), 'item')} stop long before the log does "
