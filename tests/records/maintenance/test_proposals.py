@@ -5,6 +5,8 @@ import pytest
 
 import optimaint
 from optimaint import InputError, propose_reading
+from optimaint.fits.lives.reading import proposal
+from optimaint.records.maintenance.proposing import interview
 
 
 def renewals(seed, names, shape=2.5, scale=200, days=1_500):
@@ -90,6 +92,33 @@ def test_dates_in_unknown_parts_or_since_1970(save, lives, plant):
     expected = between(plant, rows)
     assert lives(save("pump,vuosi,kk,pv,event", parts)) == expected
     assert lives(save("pump,fullDate,event", stamps)) == expected
+
+
+def test_a_wide_export_in_doubt_is_settled_by_three_answers(save, plant):
+    rows = renewals(10, [(shop, n) for shop in "AB" for n in range(3)], scale=70)
+    table = [
+        (f"T{n % 5}", shop, f"m{m}", plant.date(d), plant.date(d + 1), "xy"[n % 4 == 0], n % 7, "Z")
+        for n, ((shop, m), d) in enumerate(rows)
+    ]
+    path = save("tekija,halli,kone,alku,loppu,laji,part,muu", table)
+    asked = []
+
+    def ask(question):
+        asked.append(question.doubt)
+        wanted = [["stood from 'alku'"], ["'halli'", "'kone'"], ["'laji'"]][len(asked) - 1]
+        picks = [n[0] for n, label in question.numbered() if any(w in label for w in wanted)]
+        return question.answered(",".join(map(str, picks)))
+
+    reading = proposal(path, {}, [], ask)
+    assert asked == list(interview.TOPICS) and reading.events == {"x": "failure", "y": "nothing"}
+    used = {name: role for name, role in reading.columns.items() if role != "unused"}
+    assert used == {
+        "halli": "item",
+        "kone": "item",
+        "alku": "time",
+        "loppu": "end",
+        "laji": "event",
+    }
 
 
 def test_entries_are_sorted_by_one_answer(save, answered, plant):

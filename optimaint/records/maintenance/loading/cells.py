@@ -67,7 +67,10 @@ def stamp(pieces: Sequence[Column]) -> Column:
     if len(pieces) == 1:
         return pieces[0]
     hour, day = sorted(pieces[:2], key=lambda piece: piece.is_dated())
-    known, cells = set(hour.distinct()), zip(day.cells, hour.cells, strict=True)
+    known, cells = (
+        {cell for cell in hour.distinct() if ":" in cell},
+        zip(day.cells, hour.cells, strict=True),
+    )
     return Column(day.name, [f"{d} {h}" if d and h in known else d for d, h in cells])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from optimaint.records import roles
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import FAILURES, MEANINGS, Event, Events, among
-from optimaint.records.maintenance.loading.cells import by_entry
+from optimaint.records.maintenance.loading.cells import by_entry, is_filled
 from optimaint.records.maintenance.observations import Flags, Ints, Options
 from optimaint.records.maintenance.proposing.columns import headings, vocabulary
 from optimaint.records.maintenance.proposing.columns.clocks import Clocks, moments
@@ -28,12 +28,7 @@ from optimaint.records.maintenance.proposing.columns.items import (
     numbered,
 )
 from optimaint.records.maintenance.proposing.columns.parts import Origin, Parts, origins
-from optimaint.records.maintenance.proposing.columns.stamps import (
-    join_date_parts,
-    join_times_of_day,
-    spell_clock_lives,
-    spell_day_numbers,
-)
+from optimaint.records.maintenance.proposing.columns.stamps import spell_times
 from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import any_word, fold, quote
 
@@ -93,11 +88,7 @@ def draw_up(parts: Parts, options: Options, said: Mapping[str, str]) -> Draft:
     table, size = parts.table, len(parts.table.lines)
     if units := [column for column in parts.free() if roles.holds_time_units(column)]:
         parts.assign("time_unit", units, "unit-words")
-    join_date_parts(parts)
-    join_times_of_day(parts)
-    spell_clock_lives(parts)
-    if options.time_unit is None:
-        spell_day_numbers(parts)
+    spell_times(parts, options)
     find_events(parts, options)
     find_component(parts, options)
     find_items(parts)
@@ -166,10 +157,14 @@ def _status_of(entry: str) -> str:
 def _lacks_items(draft: Draft) -> bool:
     """Whether an empty cell names no item. Otherwise it repeats the one above."""
     item = draft.parts["item"]
-    if item is None or (named := rows_with(item, item.distinct())).all():
+    if item is None or is_filled(item).all():
         return False
-    merged = named[0] and named.sum() == len(item.distinct()) <= 0.7 * len(named)
-    return not merged and is_date(draft.time) and draft.parts["installed"] is None
+    return not _looks_merged(item) and is_date(draft.time) and draft.parts["installed"] is None
+
+
+def _looks_merged(column: Column) -> bool:
+    named = is_filled(column)
+    return bool(named[0] and named.sum() == len(column.distinct()) <= 0.7 * len(named))
 
 
 def _without_idle_rows(draft: Draft) -> Draft:
@@ -181,6 +176,8 @@ def _without_idle_rows(draft: Draft) -> Draft:
         planned = among(draft.events, Event.SUSPENSION, Event.SEEN)
         idle = (stages == "cancelled") | ((stages == "open") & planned)
     gapped = [column for column in _item_columns(parts) if "" in column.cells]
+    if is_date(draft.time):  # in a log, only names that stand once above their rows are repeated
+        gapped = [c for c in gapped if c is parts["item"] or _looks_merged(c)]
     if (item := parts["item"]) and _lacks_items(draft):
         idle |= ~rows_with(item, item.distinct())
         gapped = [column for column in gapped if column is not item]

@@ -24,7 +24,7 @@ from optimaint.records.maintenance.proposing.columns.outcomes import ways_to_tel
 from optimaint.records.maintenance.proposing.columns.parts import Parts, traced
 from optimaint.records.maintenance.proposing.columns.registers import with_register
 from optimaint.records.maintenance.proposing.columns.work import duration_unit, find_work
-from optimaint.records.maintenance.proposing.draft import Draft, draw_up
+from optimaint.records.maintenance.proposing.draft import Draft, draw_up, is_calendar
 from optimaint.records.maintenance.proposing.entries import words_for
 from optimaint.records.maintenance.proposing.evidence import Evidence
 from optimaint.records.maintenance.proposing.following import Following
@@ -155,7 +155,8 @@ def _settle_events(found: Findings, purpose: str) -> None:
 def _refuse_unknown_failures(draft: Draft, event: Column) -> None:
     """A record with no failure is taken as such only if its words say that the items still run."""
     kinds = set(draft.meanings.values())
-    if kinds & set(FAILURES) or (Event.SEEN in kinds and not draft.options.ignore):
+    renewed = Event.SUSPENSION in kinds and is_calendar(draft)
+    if kinds & set(FAILURES) or (Event.SEEN in kinds and not draft.options.ignore and not renewed):
         return
     choices: dict[str, dict[str, Any]] = {
         f"{quote(entry)} is a failure": {"failure": [entry]} for entry in draft.meanings

@@ -13,6 +13,7 @@ from optimaint.records.maintenance.loading.choosing import POOLED, one_component
 from optimaint.records.maintenance.loading.stacking import load
 from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Exposure, Observations, Options
+from optimaint.records.maintenance.proposing import interview
 from optimaint.records.maintenance.proposing.drafting import Findings, examine
 from optimaint.records.maintenance.proposing.questions import Answers, Question
 from optimaint.records.maintenance.proposing.rivals import RIVALS
@@ -25,6 +26,8 @@ Measure = Callable[[Exposure], Floats]
 """The figures of a fit, by which two readings are compared."""
 
 _SAME_ANSWER = 0.1
+_FEW_COVARIATES = 3  # in a record that raised a question, more are likely to be just numbers
+_STORAGE = {"sheet", "date_order", "decimal"}
 
 
 @dataclass(frozen=True)
@@ -77,10 +80,34 @@ class Proposer:
         tables = self.tables(options)
         found = examine(tables, options, answers.said, self._purpose)
         reading = write_reading(found, tables, options).with_lines(answers.lines)
+        if answers.asked and options.covariates is None and len(found.covariates) > _FEW_COVARIATES:
+            return self.attempt(replace(answers, options=replace(options, covariates=())))
         return Attempt(reading, tables, found)
 
     def settled(self, answers: Answers) -> Attempt:
         """As `attempt`, but a second reading that gives another answer is a question too."""
+        if answers.asked & set(interview.TOPICS):
+            self._interview(answers, "")
+        try:
+            return self._by_rules(answers)
+        except UnsureError as error:
+            if self._measure and not any(_STORAGE & way.keys() for way in error.choices.values()):
+                self._interview(answers, str(error))
+            raise
+
+    def _interview(self, answers: Answers, message: str) -> None:
+        """Raises its next question, if the record needs one."""
+        table, *others = self.tables(answers.options)
+        if others or not interview.is_needed(table) or answers.asked >= set(interview.TOPICS):
+            return
+        hunch = None
+        with suppress(InputError):
+            hunch = self.assuming(answers).found.draft
+        for question in interview.questions(table, answers.options, hunch):
+            if question.doubt not in answers.asked:
+                raise UnsureError(message or question.sentence, question.doubt, question.choices)
+
+    def _by_rules(self, answers: Answers) -> Attempt:
         attempt = self.attempt(answers)
         for find in RIVALS if self._measure else ():
             for rival in find(attempt.found, attempt.reading):

@@ -110,6 +110,9 @@ class Question:
         picks = self._picks(text)
         numbers, label = next((n, label) for n, label in self.numbered() if min(picks) in n)
         if max(picks) not in numbers:
+            chosen = [self.choices[name] for own, name in self.numbered() if own[0] in picks]
+            if all(change.get("item", "none") != "none" for change in chosen):
+                return {**chosen[0], "item": "+".join(change["item"] for change in chosen)}
             raise InputError("Answer with one choice, or with entries of one column.")
         if not (entries := (change := self.choices[label]).get("entries")):
             return change

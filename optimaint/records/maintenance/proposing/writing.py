@@ -103,7 +103,7 @@ def _sheet(
         **_spellings(table, own),
     }
     if own["time"] and "failures" not in own:
-        sheet["events"] = _events(found, place, has_column=bool(own.get("event")))
+        sheet["events"] = _events(found, table, place, own.get("event", []))
     if own.get("status"):
         sheet["status"] = draft.stages
     return sheet
@@ -143,7 +143,7 @@ def _only(values: set[str | None]) -> str | None:
     return known.pop() if len(known) == 1 else None
 
 
-def _events(found: Findings, place: int, *, has_column: bool) -> dict[str, str]:
+def _events(found: Findings, table: DataTable, place: int, keys: list[str]) -> dict[str, str]:
     """The entries of one table, the most frequent first."""
     draft, words = found.draft, found.words
     if draft.event is None:
@@ -152,11 +152,12 @@ def _events(found: Findings, place: int, *, has_column: bool) -> dict[str, str]:
     if joined := draft.table.joined:
         entries = entries[joined[0] :] if place else entries[: joined[0]]
     own = [entry if spelling(entry) != "" else "" for entry, _ in Counter(entries).most_common()]
-    if not has_column:
+    if not keys:
         return {ANY: words[own[0]] if own else "nothing"}
     others = [entry for entry in words if entry and not draft.table.joined]
     lines = shortened(draft, {entry: words[entry] for entry in [*own, *others]})
-    is_chosen = draft.parts["component_column"] and draft.options.component
-    if is_chosen and "" not in lines:  # the other components' rows are loaded too
-        lines[""] = "nothing"
+    if (
+        "" in words and not cells.is_filled(table.column(keys[0])).all()
+    ):  # in rows that the rules passed
+        lines.setdefault("", words[""])
     return lines | {ANY: OPEN} if OPEN in lines.values() and ANY not in lines else lines

@@ -178,7 +178,7 @@ COST = any_word(
 )
 LABEL = any_word(
     r"code batch lot crew shift bay zone priority severity rank order wo ticket row site plant "
-    r"line location position zip year month week"
+    r"group line location position zip year month week"
 )
 MEASURE = any_word(
     r"load\w* stress temp\w* volt\w* speed rpm pressure current power force torque vibration "

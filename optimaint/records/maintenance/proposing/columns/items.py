@@ -178,7 +178,7 @@ def likely_items(parts: Parts) -> list[Column]:
 
 def _items_of_a_log(parts: Parts) -> None:
     """Without its items a log would be read as one machine's, so a likely column is asked about."""
-    free = _unheaded_names(parts)
+    free = [c for c in _unheaded_names(parts) if len(c.distinct()) <= 0.8 * len(c.cells)]
     coded = [column for column in free if all(map(_CODE.fullmatch, column.sample()))]
     first = [column for column in free if column is parts.table.columns[0]]
     if parts.choose("item", "the item", {"codes": coded, "first-column": first}):

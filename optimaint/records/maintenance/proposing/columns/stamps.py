@@ -4,6 +4,7 @@ import re
 from datetime import timedelta
 
 from optimaint.records.maintenance.loading import cells
+from optimaint.records.maintenance.observations import Options
 from optimaint.records.maintenance.proposing.columns import headings
 from optimaint.records.maintenance.proposing.columns.headings import is_date, is_work_time
 from optimaint.records.maintenance.proposing.columns.parts import Parts, Traced, origins
@@ -12,10 +13,18 @@ from optimaint.tables.numbers import whole
 from optimaint.tables.table import Column
 from optimaint.tables.words import quote
 
-_TIME_OF_DAY = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d)?(?: ?[AP]M)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-5]\d)?(?: ?[AP]M)?", re.IGNORECASE)
 
 
-def join_date_parts(parts: Parts) -> None:
+def spell_times(parts: Parts, options: Options) -> None:
+    _join_date_parts(parts)
+    _join_times_of_day(parts)
+    _spell_clock_lives(parts)
+    if options.time_unit is None:
+        _spell_day_numbers(parts)
+
+
+def _join_date_parts(parts: Parts) -> None:
     """Make one column of a year, a month and a day."""
     named = {column.key: column for column in parts.free()}
     pieces = [named[key] for key in ("year", "month", "day") if key in named]
@@ -36,12 +45,15 @@ def _are_date_parts(pieces: list[Column]) -> bool:
     return fit and len(months) > 3 and max(days) > 25 and headings.holds_years(pieces[0])
 
 
-def join_times_of_day(parts: Parts) -> None:
+def _join_times_of_day(parts: Parts) -> None:
     """Put a column such as '08:30' together with the date that it belongs to."""
     columns = parts.table.columns
-    hours = [c for c in parts.free() if all(map(_TIME_OF_DAY.fullmatch, c.sample()))]
+    hours = [c for c in (*parts.free(), *parts.columns.get("end", ())) if _holds_times_of_day(c)]
+    hours.sort(key=columns.index)
     hours = [c for c in hours if not mentions(c, headings.LENGTH) and not is_work_time(c)]
     days = [c for c in columns if c.is_dated() and not any(":" in cell for cell in c.sample())]
+    bounds = [c for c in hours if mentions(c, headings.ENTRY) or mentions(c, headings.FINISH)]
+    hours = bounds if len(days) == 1 and len(bounds) == 2 else hours
     if len(days) == 1 and len(hours) == 2:  # one date serves a start and an end
         joins = [(hours[1], days[0], hours[1]), (days[0], days[0], hours[0])]
         parts.assign("same_day", [], "one-date-two-times")
@@ -58,7 +70,13 @@ def join_times_of_day(parts: Parts) -> None:
         parts.assign("time_of_day", used, "beside-a-date")
 
 
-def spell_clock_lives(parts: Parts) -> None:
+def _holds_times_of_day(column: Column) -> bool:
+    """A few slips of the pen are no matter."""
+    cells = column.sample()
+    return sum(map(bool, map(_TIME_OF_DAY.fullmatch, cells))) > 0.9 * len(cells)
+
+
+def _spell_clock_lives(parts: Parts) -> None:
     """In a table without dates, cells such as 36:15 are hours and minutes of life."""
     columns = parts.table.columns
     for column in [] if any(map(is_date, columns)) else filter(cells.holds_clocks, columns):
@@ -67,7 +85,7 @@ def spell_clock_lives(parts: Parts) -> None:
             column.cells = [f"{each:.6f} hours" if each >= 0 else "" for each in hours]
 
 
-def spell_day_numbers(parts: Parts) -> None:
+def _spell_day_numbers(parts: Parts) -> None:
     """Write out a start and an end that are a spreadsheet's day numbers, as the dates they are."""
     words = (headings.ENTRY, headings.FINISH, headings.STOPPED, headings.FAILURE)
     named = [c for c in parts.table.columns if any(mentions(c, each) for each in words)]

@@ -58,10 +58,11 @@ NEVER_DONE = any_word(
 NOT_YET_DONE = any_word(
     r"^open$ ^new$ pending scheduled planned waiting overdue deferred postponed on_hold backlog "
     r"requested approved ^w?appr$ ^wsch$ ^wmatl$ in_progress ^inprg$ not_started abiert[ao] "
-    r"abert[ao] pendiente pendente offen"
+    r"abert[ao] andamento pendiente pendente offen"
 )
 DONE = any_word(
     r"closed? complete\w* ^comp$ done finished resolved ^teco$ ^clsd$ cerrad[ao] fechad[ao] "
+    r"encerrad[ao] "
     r"conclu\w* abgeschlossen erledigt termine\w* cloture\w*"
 )
 

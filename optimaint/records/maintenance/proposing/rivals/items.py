@@ -84,6 +84,7 @@ def other_items(found: Findings, reading: Reading) -> Iterator[Rival]:
         *([*own, c] for c in others),
     ]
     ways = [ways[1], ways[0], *ways[2:]] if joined and mentions(own[0], headings.MOVING) else ways
+    ways += [[c] for c in own[:1] if [c] not in ways]
     ways += [[c] for c in name_columns(parts) if c not in others and len(c.distinct()) > 2]
     choices: dict[str, dict[str, str]] = {}
     for way in ways:
@@ -107,9 +108,8 @@ def _loosely_joined(draft: Draft, columns: list[Column]) -> list[Column]:
     settled = [headings.POSITION, _LIFE]
     settled += [] if mentions(first, headings.MOVING) else [headings.FIXED_PLACE]
     loose = [c for c in columns[1:] if not any(mentions(c, words) for words in settled)]
-    loose = [column for column in loose if divides(whole, column)]
     if (
-        not loose
+        not any(divides(whole, column) for column in loose)
         or not is_calendar(draft)
         or lives_apart(whole, Column("", roles.labels(loose, size)))
     ):
