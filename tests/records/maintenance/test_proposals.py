@@ -121,6 +121,14 @@ def test_a_wide_export_in_doubt_is_settled_by_three_answers(save, plant):
     }
 
 
+def test_an_hour_goes_with_the_date_of_its_name(save, lives, plant):
+    rows = [(plant.date(d), "06:00", "18:00", plant.date(d), "failure") for d in (0, 10, 30)]
+    path = save("start date,start time,end time,end date,event", rows)
+    assert lives(path, layout="outages") == plant.exact([(9.5, True), (19.5, True)])
+    path = save("end date,start time,end time,start date,event", rows)
+    assert lives(path, layout="outages") == plant.exact([(9.5, True), (19.5, True)])
+
+
 def test_entries_are_sorted_by_one_answer(save, answered, plant):
     events = plant.events(300)
     rows = [(p, plant.date(d), "Z1" if failed else "Z2") for p, d, failed in events]

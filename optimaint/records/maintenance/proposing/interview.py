@@ -39,13 +39,15 @@ def questions(table: DataTable, options: Options, hunch: Draft | None) -> Iterat
     """Those that the options leave open. `hunch` is what the rules would do, if anything."""
     parts = Parts.given(traced(table, 0), options)
     spell_times(parts, options)
-    if options.time is None and len(ways := _times(parts, hunch)) > 1:
-        yield Question(WHEN, ways)
+    times = _times(parts, hunch) if options.time is None and options.layout is None else {}
+    if len(times) > 1:
+        yield Question(WHEN, times)
     if options.item is None and options.layout not in ("lives", "inspections"):
         yield Question(WHAT, _items(parts, options, hunch))
     if options.event is None and not options.failure:
         event = [c for c in parts.free() if hunch and hunch.event and c.name == hunch.event.name]
-        if len(ways := ways_to_tell(parts, *event)) > 1:
+        also = next(iter(times.values())) if len(times) == 1 else {}
+        if len(ways := ways_to_tell(parts, *event, **also)) > 1:
             yield Question(WHICH, ways)
 
 
@@ -54,6 +56,9 @@ def _times(parts: Parts, hunch: Draft | None) -> _Ways:
     ways: _Ways = {} if parts["date_parts"] else {**ways_to_date(parts, dated)}
     for way in ways.values():
         way.setdefault("layout", "events" if way["end"] == "none" else "outages")
+    if hunch and hunch.parts.rules.get("layout") == "visits-with-readings":
+        visits = {"time": hunch.time.name, "layout": "histories"}
+        ways = {f"Each row is a visit at {quote(hunch.time.name)}, with readings": visits} | ways
     numbers = [c for c in parts.free() if c.is_numeric() and c not in dated]
     ages = [c for c in numbers if _may_be_age(c) or (hunch and c.name == hunch.time.name)]
     for column in ages[:_MOST_AGES] if ways else ():

@@ -57,6 +57,8 @@ def _join_times_of_day(parts: Parts) -> None:
     if len(days) == 1 and len(hours) == 2:  # one date serves a start and an end
         joins = [(hours[1], days[0], hours[1]), (days[0], days[0], hours[0])]
         parts.assign("same_day", [], "one-date-two-times")
+    elif len(days) > 1 and (namesakes := _namesakes(days, hours)):
+        joins = [(day, day, hour) for day, hour in namesakes]
     elif len(days) == len(hours):
         joins = [(day, day, hour) for day, hour in zip(days, hours, strict=True)]
     else:
@@ -68,6 +70,16 @@ def _join_times_of_day(parts: Parts) -> None:
             held[:] = [joined if column is place else column for column in held]
     if used := [hour for place, _, hour in joins if place is not hour]:
         parts.assign("time_of_day", used, "beside-a-date")
+
+
+def _namesakes(days: list[Column], hours: list[Column]) -> list[tuple[Column, Column]]:
+    """Each hour with the date whose heading is most like its own, if every hour has one."""
+    pairs = []
+    for hour in hours:
+        shared = [len(set(hour.key.split()) & set(day.key.split())) for day in days]
+        if shared.count(max(shared)) == 1:
+            pairs.append((days[shared.index(max(shared))], hour))
+    return pairs if len({day for day, _ in pairs}) == len(hours) else []
 
 
 def _holds_times_of_day(column: Column) -> bool:

@@ -98,10 +98,11 @@ def empty_events(found: Findings, reading: Reading) -> Iterator[Rival]:
     if draft.event is None or reading.second or not blank.any():
         return
     doubt = f"{quote(draft.event.name)} is empty in {count(int(blank.sum()), 'row')}."
+    is_told = is_binary(draft.event) or draft.parts.rules["event"] == "given"
     if reading.events.get("") == "skip":
         running = with_lines({("events", ""): "running"})
         yield Rival(doubt, {"Those lives go on": running, "Leave those rows out": {}})
-    elif reading.layout in ("events", "outages") and not is_binary(draft.event):
+    elif reading.layout in ("events", "outages") and not is_told:
         ways = {
             "Those rows change nothing": {},
             "They are failures": with_lines({("events", ""): "failure"}),
