@@ -125,6 +125,7 @@ class _Marks:
         return max(
             free,
             key=lambda key: (
+                question.first.get("event") == "none" and key[-1] == ANY,
                 key in changed,
                 "events" not in key[:-1],
                 self._own[key] != "unused",

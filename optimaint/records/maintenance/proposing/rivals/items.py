@@ -72,6 +72,7 @@ def other_items(found: Findings, reading: Reading) -> Iterator[Rival]:
     if not own or not reading.follows_items or parts.rules["item"] == "given":
         return
     others = [c for c in likely_items(parts) if len(c.distinct()) > 3 and divides(draft, c)]
+    others = [c for c in others if mentions(c, headings.NUMBER) or not c.is_numeric()]
     if parts.rules["item"] == "named-asset":
         others = [c for c in others if mentions(c, headings.NUMBER) and reading.is_calendar]
     if not (joined := _loosely_joined(draft, own)) and not others:
