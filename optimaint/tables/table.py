@@ -239,7 +239,8 @@ class DataTable:
 
     def days(self, column: Column) -> Floats:
         """The dates as days since a fixed origin, NaN where there is none; for long columns."""
-        if not column.is_dated() and column.is_numeric():
+        glance = Column(column.name, column.cells[:: len(column.cells) // 1000 + 1])
+        if not glance.is_dated() and not column.is_dated() and column.is_numeric():
             serials = self.numbers(column, strict=False)
             serials[~((serials >= 61) & (serials < 146_000))] = np.nan
             return dates.SERIAL_ORIGIN + np.floor(serials) + np.round(serials % 1 * 86_400) / 86_400

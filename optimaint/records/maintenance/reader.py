@@ -22,7 +22,7 @@ from optimaint.records.maintenance.proposing.proposal import Measure, Proposer
 from optimaint.records.maintenance.proposing.questions import Answers
 from optimaint.records.maintenance.reading import Reading, Sheet, load_reading
 from optimaint.tables.named import read_named
-from optimaint.tables.table import DataTable, Source
+from optimaint.tables.table import DataTable, Source, no_collecting
 from optimaint.tables.words import fold, option
 
 _BESIDE_A_READING = (
@@ -133,7 +133,8 @@ def _apply(source: Source, reading: Reading, options: Options) -> Log:
         raise InputError(
             f"The reading has no [second] table, so leave out {option('events_file')}."
         )
-    return load(reading, tables, is_given=True)
+    with no_collecting():
+        return load(reading, tables, is_given=True)
 
 
 def _table(source: Source, sheet: Sheet) -> DataTable:

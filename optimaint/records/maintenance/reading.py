@@ -78,6 +78,7 @@ class Reading(Sheet):
     until: Any = None
     ages_known_from: Any = None
     after_end: str = "runs on"
+    names: str = "as written"
     no_end: str = "still down"
     join_within: str | float | None = None
     order: str = "by time"

@@ -43,6 +43,7 @@ STATUSES = ("done", "open", "cancelled")
 
 CHOICES = {
     "after_end": ("runs on", "waits"),
+    "names": ("as written", "letters and digits"),
     "no_end": ("still down", "no duration"),
     "order": ("by time", "as listed"),
     "newest": ("last", "first"),
@@ -61,6 +62,7 @@ HINTS = {
     "ages_known_from": "an item that was new before this may have failed unrecorded",
     "after_end": 'an item "runs on" after a failure, or "waits" for a row that says it is new',
     "no_end": 'an outage with no end is "still down", or of "no duration"',
+    "names": 'items are told apart "as written", or by their "letters and digits" alone',
     "join_within": "an item's rows that are no further apart than this are one event",
     "order": 'an item\'s rows happened "by time", or "as listed"',
     "newest": 'of an item\'s rows, the newest stands "last" or "first"',

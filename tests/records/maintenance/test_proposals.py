@@ -1,5 +1,7 @@
 """Where a second reading is plausible, the fit stops, and the proposal leads to the right one."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -127,6 +129,27 @@ def test_an_hour_goes_with_the_date_of_its_name(save, lives, plant):
     assert lives(path, layout="outages") == plant.exact([(9.5, True), (19.5, True)])
     path = save("end date,start time,end time,start date,event", rows)
     assert lives(path, layout="outages") == plant.exact([(9.5, True), (19.5, True)])
+
+
+def test_one_name_in_several_spellings(save, answered, plant):
+    rows = renewals(11, range(4), scale=60)
+    spelled = [(f"Lab{' -'[d % 2]}{n}", plant.date(d), "failure") for n, d in rows]
+    assert answered(save("machine,date,event", spelled), "may be one item", 1) == between(
+        plant, rows
+    )
+
+
+def test_daily_rows_of_one_outage(save, answered, plant):
+    starts = [40 * n + n * n % 13 for n in range(15)]
+    path = save("pump,date", [("P-1", plant.date(start + d)) for start in starts for d in range(3)])
+    expected = plant.exact((later - start - 2, True) for start, later in pairwise(starts))
+    assert answered(path, "day by day", 1) == expected
+
+
+def test_a_year_beside_a_date_is_no_age(save, read, plant):
+    rows = [(1950 + 7 * n % 40, plant.date(30 * n), "failure") for n in range(20)]
+    with pytest.raises(InputError, match="may be calendar years"):
+        read(save("yrs,date,event", rows))
 
 
 def test_entries_are_sorted_by_one_answer(save, answered, plant):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, filterfalse
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from optimaint.records.maintenance.observations import Flags, Ints
 from optimaint.tables.dates import month_number
 from optimaint.tables.numbers import is_missing, whole
 from optimaint.tables.table import Column, DataTable, Floats
+from optimaint.tables.words import fold
 
 Labels = NDArray[Any]
 """A text for each row."""
@@ -94,6 +95,8 @@ def days_of(table: DataTable, column: Column, latest_year: int | None) -> Floats
 
 def holds_epochs(column: Column) -> bool:
     """Whether the cells are seconds or milliseconds since 1970, which no day's number can be."""
+    if not _SINCE_1970.fullmatch(next(filterfalse(is_missing, column.cells), "")):
+        return False  # at a glance, which spares a long column its sorting out
     cells = column.sample()
     return bool(cells) and all(map(_SINCE_1970.fullmatch, cells)) and not column.is_dated()
 
@@ -146,6 +149,16 @@ def numbered(labels: Labels) -> tuple[Ints, list[str]]:
     }
     codes = np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))
     return codes, [text for _, text in spellings.values()]
+
+
+def alike(labels: Labels) -> Labels:
+    """Each label as the first that has the same letters and digits."""
+    first: dict[str, str] = {}
+    return by_entry(Column("", labels.tolist()), lambda name: first.setdefault(bare(name), name))
+
+
+def bare(name: str) -> str:
+    return " / ".join(fold(part).replace(" ", "") for part in name.split(" / "))
 
 
 def key_of(label: str) -> tuple[object, ...]:

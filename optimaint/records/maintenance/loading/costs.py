@@ -61,10 +61,15 @@ def in_one_currency(log: Log) -> None:
 
 def bare(column: Column) -> Column:
     """The column without its currency signs."""
-    numbers = {cell: _priced(cell)[0] for cell in column.distinct() if not PLAIN.fullmatch(cell)}
+    numbers = {cell: _priced(cell)[0] for cell in _marked(column)}
     if all(cell == number for cell, number in numbers.items()):
         return column
     return Column(column.name, [numbers.get(cell, cell) for cell in column.cells])
+
+
+def _marked(column: Column) -> list[str]:
+    """The entries that are more than bare numbers, each of which is a spelling of its own."""
+    return [cell for cell in column.spellings()[0] if cell and not PLAIN.fullmatch(cell)]
 
 
 def _priced(cell: str) -> tuple[str, list[str]]:
@@ -84,8 +89,7 @@ def _currencies(columns: Sequence[Column], own: Sequence[Column]) -> list[str]:
     """Those that the costs state: in their cells, their heading or a column of their `own`."""
     found = [spelled(cell) or cell for column in own for cell in column.distinct()]
     for column in columns:
-        marked = (cell for cell in column.distinct() if not PLAIN.fullmatch(cell))
-        signs = [sign for cell in marked for sign in _priced(cell)[1]]
+        signs = [sign for cell in _marked(column) for sign in _priced(cell)[1]]
         signs += in_heading(column.name)
         # A spreadsheet puts its own `$` or `€` on any amount, so a column of currencies knows best.
         found += [sign for sign in signs if not found or not own or len(sign) > 1]

@@ -100,6 +100,8 @@ def _together(above: _Arrays, below: _Arrays, sizes: Sequence[int]) -> dict[str,
 
 
 def _named_rows(log: Log) -> Log:
+    if "item" in log.values and log.reading.names == "letters and digits":
+        log.values["item"] = cells.alike(log.values["item"])
     if "item" not in log.values or not log.reading.follows_items:
         return log
     codes, names = cells.numbered(log.values["item"])

@@ -32,7 +32,10 @@ _Ways = dict[str, dict[str, Any]]
 
 
 def is_needed(table: DataTable) -> bool:
-    return len(table.columns) >= _WIDE and any(map(headings.is_date, table.columns))
+    if len(table.columns) < _WIDE:
+        return False
+    spell_times(parts := Parts(traced(table, 0)), Options())
+    return any(map(headings.is_date, parts.table.columns))
 
 
 def questions(table: DataTable, options: Options, hunch: Draft | None) -> Iterator[Question]:
@@ -47,6 +50,7 @@ def questions(table: DataTable, options: Options, hunch: Draft | None) -> Iterat
     if options.event is None and not options.failure:
         event = [c for c in parts.free() if hunch and hunch.event and c.name == hunch.event.name]
         also = next(iter(times.values())) if len(times) == 1 else {}
+        also |= {"layout": "events"} if parts["date_parts"] and not options.layout else {}
         if len(ways := ways_to_tell(parts, *event, **also)) > 1:
             yield Question(WHICH, ways)
 
@@ -80,8 +84,10 @@ def _may_be_age(column: Column) -> bool:
 def _items(parts: Parts, options: Options, hunch: Draft | None) -> _Ways:
     """An item is taken as a whole, unless the answer or an option names its components."""
     guessed = [column.name for column in hunch.parts.columns.get("item", ())] if hunch else []
-    names = sorted(name_columns(parts), key=lambda column: not mentions(column, headings.ASSET))
-    likely = [c for c in names if c.name in guessed[:1]] + [
+    rows = len(parts.table.lines)
+    names = [c for c in parts.free() if called(c, headings.ASSET)] + name_columns(parts)
+    names.sort(key=lambda c: (len(c.distinct()) >= 0.8 * rows, not mentions(c, headings.ASSET)))
+    likely = [c for c in names if c.name in guessed[:1] and len(c.distinct()) < 0.8 * rows] + [
         c for c in names if c in likely_items(parts)
     ]
     columns = list(dict.fromkeys(likely + names))[:_MOST_NAMES]

@@ -2,12 +2,21 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import FAILURES, Event, among
 from optimaint.records.maintenance.proposing.columns import headings, vocabulary
 from optimaint.records.maintenance.proposing.columns.events import is_binary, is_coded
 from optimaint.records.maintenance.proposing.columns.outcomes import ways_to_tell
 from optimaint.records.maintenance.proposing.drafting import Findings
-from optimaint.records.maintenance.proposing.rivals.rival import Rival, divides, line_of, with_lines
+from optimaint.records.maintenance.proposing.rivals.rival import (
+    Rival,
+    divides,
+    ends_of,
+    line_of,
+    with_lines,
+)
 from optimaint.records.maintenance.reading import Reading
 from optimaint.records.roles import mentions
 from optimaint.tables.table import Column
@@ -72,6 +81,23 @@ def loose_flags(found: Findings, reading: Reading) -> Iterator[Rival]:
             ways_to_tell(parts) | {f"{quote(event.name)} does": {}},
             always=True,
             hint=f"Name their column with {option('event')}, or set that to none if all are.",
+        )
+
+
+def days_of_one_outage(found: Findings, reading: Reading) -> Iterator[Rival]:
+    """Failures that are rare on the whole, yet often come a day apart."""
+    draft = found.draft
+    if reading.layout != "events" or not reading.is_dated or draft.event is not None:
+        return
+    before, after = steps.pairs(draft.items, ends_of(draft))
+    gaps = draft.times[after] - draft.times[before]
+    if len(gaps) >= 20 and np.mean(gaps == 1) > max(0.25, 3 * np.mean(gaps == 2)):
+        yield Rival(
+            "many of an item's rows follow each other day by day.",
+            {
+                "Rows a day apart are one outage": with_lines({("join_within",): "1 day"}),
+                "Each is a failure of its own": {},
+            },
         )
 
 

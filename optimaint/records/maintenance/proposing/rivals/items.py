@@ -9,6 +9,7 @@ import numpy as np
 from optimaint.records import roles
 from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.events import Event, among
+from optimaint.records.maintenance.loading.cells import bare
 from optimaint.records.maintenance.proposing.columns import headings, vocabulary
 from optimaint.records.maintenance.proposing.columns.events import is_coded
 from optimaint.records.maintenance.proposing.columns.items import (
@@ -32,6 +33,7 @@ from optimaint.records.roles import called, mentions
 from optimaint.tables.table import Column
 from optimaint.tables.words import count, fold, option, quote, some
 
+_DIGITS = re.compile(r"\d+")
 _LIFE = re.compile("^life$")
 _NUMBERED_PART = re.compile(r"(?:comp|component|part|komponente|cell|module) ?\w?\d*")
 
@@ -116,6 +118,24 @@ def _loosely_joined(draft: Draft, columns: list[Column]) -> list[Column]:
     ):
         return []
     return loose
+
+
+def spellings(found: Findings, reading: Reading) -> Iterator[Rival]:
+    first: dict[str, str] = {}
+    names = found.draft.names if reading.follows_items and found.draft.parts["item"] else []
+    pairs = [(first.setdefault(bare(name), name), name) for name in names]
+    # The digits of '1-12' and '11-2' run together, but those are two items.
+    twins = [pair for pair in pairs if pair[0] != pair[1]]
+    if twins and all(_DIGITS.findall(one) == _DIGITS.findall(other) for one, other in twins):
+        yield Rival(
+            f"{quote(twins[0][0])} and {quote(twins[0][1])} may be one item.",
+            {
+                "Spaces and signs in a name are no matter": with_lines(
+                    {("names",): "letters and digits"}
+                ),
+                "They are different items": {},
+            },
+        )
 
 
 def placeholders(found: Findings, reading: Reading) -> Iterator[Rival]:

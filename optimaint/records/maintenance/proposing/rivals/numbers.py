@@ -126,6 +126,15 @@ def outcomes_as_covariates(found: Findings, reading: Reading) -> Iterator[Rival]
 
 def years_as_ages(found: Findings, reading: Reading) -> Iterator[Rival]:
     draft, parts = found.draft, found.draft.parts
+    dated = [c for c in (parts["date"], *parts.free()) if c and headings.is_date(c)]
+    known = draft.times[draft.times > 0]
+    mostly = np.isin(known, np.arange(1850, 2151)).sum() > 0.9 * len(known)
+    if dated and mostly and not reading.is_calendar and parts.rules["time"] != "given":
+        yield Rival(
+            f"{quote(draft.time.name)} may be calendar years, and no ages.",
+            {**ways_to_date(parts, dated), "They are ages": {}},
+            always=True,
+        )
     if not headings.holds_years(draft.time):
         return
     if reading.is_calendar and headings.NO_YEAR in draft.time.cells:
