@@ -12,7 +12,7 @@ from optimaint import load_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUN_ELSEWHERE = ("tutorial", "recipes")
+RUN_ELSEWHERE = ("logs", "tutorial", "recipes")
 SIMULATING = ("evaluate", "optimize", "compare", "pareto", "sensitivity")
 
 

@@ -40,6 +40,24 @@ def test_the_manuals_examples_give_what_it_says(tmp_path, read):
     assert len(examples) == 3
 
 
+def test_the_manuals_python_runs_on_its_first_example(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[3] / "docs" / "logs.md").read_text(encoding="utf-8")
+    table, code = (
+        re.search(rf"```{kind}\n(.*?)```", manual, re.S)[1] for kind in ("csv", "python")
+    )
+    monkeypatch.chdir(tmp_path)
+    Path("orders.csv").write_text(table)
+    exec(code, names := {"optimaint": optimaint, "frame": "orders.csv"})
+    assert names["fit"].data["failures"] == 4 and load_reading("orders.toml") == names["reading"]
+
+
+def test_a_component_that_no_column_names_is_doubted(save, read, rows):
+    record = read(save("a,b,c", rows), reading=dated(), component="seal")
+    assert any(
+        "all the rows are taken for 'seal'" in doubt for doubt in record.table.account.doubts
+    )
+
+
 def test_a_dated_log(save, lives, plant, rows):
     path, events = save("a,b,c", rows), plant.events(300)
     assert lives(path, reading=dated()) == plant.lives(events)

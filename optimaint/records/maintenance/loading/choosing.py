@@ -31,6 +31,10 @@ def one_component(log: Log) -> Log:
     names = components(log, role)
     own = [name for name in names if wanted is not None and spelling(name) == spelling(wanted)]
     if role == "position":
+        if log.is_given and wanted and not own and fold(wanted) != POOLED:
+            log.table.account.doubt(
+                f"No column has the role \"component\", so all the rows are taken for '{wanted}'."
+            )
         return _rows_at(log, own[0]) if own and len(names) > 1 else log
     if own or len(names) == 1:
         return rows_of(log, (own or names)[0])
@@ -41,9 +45,8 @@ def one_component(log: Log) -> Log:
         lacking = "" if wanted is None else f"no row has '{wanted}'. "
         raise log.table.fail(
             f"{lacking}{log.heading('component')} holds several components: {some(names, 12)}. "
-            "Choose one "
-            f"with {option('component')}, or give '{POOLED}' to pool their lives. To take each "
-            f"item as a whole, {whole}."
+            f"Choose one with {option('component')}, or give '{POOLED}' to pool their lives. "
+            f"To take each item as a whole, {whole}."
         )
     return _pooled(log)
 
