@@ -17,6 +17,7 @@ from optimaint.tables.numbers import whole
 from optimaint.tables.words import fold, option, quote
 
 ORDERS = ("dmy", "mdy", "ymd")
+EPOCH = date(1970, 1, 1).toordinal()
 SERIAL_ORIGIN = date(1899, 12, 30).toordinal()
 
 _LANGUAGES = "de fr es pt it nl sv nb da fi is pl cs sk sl hu ro tr el ru uk ca id"
@@ -204,6 +205,11 @@ def from_serial(days: float) -> Moment:
     """The date for which a spreadsheet stores this number."""
     day = date.fromordinal(SERIAL_ORIGIN + int(days))
     return Moment(day.year, day.month, day.day, round(days % 1 * 86_400))
+
+
+def from_unix(stamps: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Seconds or milliseconds since 1970, as days."""
+    return EPOCH + np.where(stamps > 1e11, stamps / 1000, stamps) / 86_400
 
 
 def read_dates(

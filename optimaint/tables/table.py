@@ -298,17 +298,18 @@ def read_table(
         else:
             table = frame_table(path, sheet)
     table = table.spelled(decimal, date_order)
+    for name, entry in conditions(where):
+        table.select(table.column(name), entry)
+    return table
+
+
+def conditions(where: str | Sequence[str] | None) -> Iterator[tuple[str, str]]:
+    """Each 'COLUMN=ENTRY' as the column and the entry."""
     for condition in [where] if isinstance(where, str) else where or ():
         name, equals, entry = condition.partition("=")
         if not equals:
             raise InputError(f"Write {option('where')} as COLUMN=ENTRY, not '{condition}'.")
-        table.select(table.column(name.strip()), entry.strip())
-    return table
-
-
-def path_of(source: Source) -> Path:
-    """What stands for the source in messages."""
-    return Path(source) if isinstance(source, str | os.PathLike) else dataframe.PATH
+        yield name.strip(), entry.strip()
 
 
 def frame_table(frame: object, sheet: str | None, names: Sequence[str] | None = None) -> DataTable:

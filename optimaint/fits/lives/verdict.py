@@ -162,9 +162,9 @@ def doubts(record: Observations, fits: dict[str, LifeFit], test: Misfit | None) 
     with np.errstate(over="ignore"):
         usual = float(fit.age_at(np.ones(1), risk)[0])
     what = "The scale" if fit.law.name == "weibull" else "The age by which 63% fail"
-    found += extrapolation(
-        record, usual, what + " at the mean covariates" * bool(record.covariates)
-    )
+    if record.covariates:
+        what += " at the mean covariates"
+    found += extrapolation(record, usual, what)
     if test and test.matters:
         chance = f"p = {test.p_value:.2g}" if test.p_value > 1e-6 else "p < 0.000001"
         way_out = f"leave out {option('shape')}" if fit.powered else f"set {option('law')} to best"

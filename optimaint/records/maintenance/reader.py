@@ -17,12 +17,11 @@ from optimaint.records.maintenance.loading.stacking import load
 from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Observations, Options
 from optimaint.records.maintenance.proposing.commenting import propose
-from optimaint.records.maintenance.proposing.drafting import conditions
 from optimaint.records.maintenance.proposing.proposal import Measure, Proposer
 from optimaint.records.maintenance.proposing.questions import Answers
 from optimaint.records.maintenance.reading import Reading, Sheet, load_reading
 from optimaint.tables.named import read_named
-from optimaint.tables.table import DataTable, Source, no_collecting
+from optimaint.tables.table import DataTable, Source, conditions, no_collecting
 from optimaint.tables.words import fold, option
 
 _BESIDE_A_READING = (
@@ -119,7 +118,7 @@ def _with_options(given: Reading | Path | str, options: Options) -> Reading:
         changes[name] = value
     if options.covariates is not None and not options.covariates:
         reading = reading.without("covariate", "category")
-    return reading.changed(**changes, keep=dict(conditions(options)))
+    return reading.changed(**changes, keep=dict(conditions(options.where)))
 
 
 def _apply(source: Source, reading: Reading, options: Options) -> Log:

@@ -30,9 +30,12 @@ def forwards(items: Ints, times: Floats) -> Ints:
     rows = grouped(items, times)
     before, after = pairs(items, rows)
     moves = times[after] - times[before]
-    if (moves < 0).sum() > 2 * (moves > 0).sum():
-        return rows[np.lexsort((-rows, items[rows]))]
-    return rows
+    return turned(items, rows) if (moves < 0).sum() > 2 * (moves > 0).sum() else rows
+
+
+def turned(items: Ints, rows: Ints) -> Ints:
+    """Each item's rows from the last in the file to the first."""
+    return rows[np.lexsort((-rows, items[rows]))]
 
 
 def chance_of_order(items: Ints) -> float:

@@ -39,6 +39,12 @@ ROLES = {
     "unused": "nothing",
 }
 
+TIMES = ("time", "end", "entry", "installed", "last sound", "last seen")
+"""The roles on the record's own scale of time."""
+
+COUNTS = ("failures", "at risk", "survivors", "withdrawn")
+"""The roles in a table of counts."""
+
 STATUSES = ("done", "open", "cancelled")
 
 CHOICES = {

@@ -7,6 +7,7 @@ import numpy as np
 
 from optimaint.base.errors import InputError
 from optimaint.records import roles
+from optimaint.records.maintenance import steps
 from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Flags
 from optimaint.records.maintenance.reading import Reading
@@ -54,8 +55,7 @@ def ends_of_watch(log: Log, until: float | None) -> Floats | None:
     else:
         return None
     if (left := log.values.get("last seen")) is not None:
-        own = np.full(len(ends), np.nan)
-        np.fmax.at(own, log.items, left)
+        own = steps.highest(log.items, left, len(ends))
         ends = np.where(np.isnan(own), ends, np.fmin(own, np.inf if until is None else until))
     return ends
 

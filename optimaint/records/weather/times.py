@@ -12,8 +12,6 @@ from optimaint.tables.column import Column
 from optimaint.tables.table import DATE, DataTable, Floats
 from optimaint.tables.words import any_word, quote, some
 
-EPOCH = date(1970, 1, 1).toordinal()
-
 _PARTS = {  # in the order in which they stand, which tells NDBC's month MM from its minute mm
     "year": any_word("year yyyy yy yr y jahr annee ano ar"),
     "month": any_word("month mm mo mon m monat mois mes"),
@@ -65,7 +63,7 @@ def read_times(table: DataTable) -> Times:
         raise table.fail(f"{cells} is not a time, and too many rows are like it.", undated[0])
     table.skip_rows(undated, "no time")
     zone = _stated_zone(table, columns) if zone is None else zone
-    return Times(np.round((days - EPOCH) * 1440), zone, columns)
+    return Times(np.round((days - dates.EPOCH) * 1440), zone, columns)
 
 
 def _named_parts(table: DataTable) -> dict[str, Column]:
@@ -97,8 +95,7 @@ def _is_unix_time(column: Column) -> bool:
 
 def _from_stamps(table: DataTable, column: Column) -> tuple[Floats, float | None]:
     if _is_unix_time(column) and not column.is_dated():
-        seconds = table.numbers(column, strict=False)
-        return EPOCH + np.where(seconds > 1e11, seconds / 1000, seconds) / 86_400, 0.0
+        return dates.from_unix(table.numbers(column, strict=False)), 0.0
     if not column.is_dated():
         return table.days(column), None
     where = f"{table.path}, under {quote(column.name)}"

@@ -14,23 +14,11 @@ from optimaint.tables.words import count
 
 def spread(log: Log) -> Log:
     """Two rows for each row of counts: its failures and its survivors."""
-    reading, ages, size = log.reading, log.times, len(log.times)
+    reading, size = log.reading, len(log.times)
     failed, left = _failed_and_left(log)
     is_exact = reading.layout == "lives" and not reading.has("last sound")
-    if not is_exact and reading.counts != "other items" and not reading.has("last sound"):
-        if len(np.unique(ages)) < size:
-            raise log.table.fail(
-                f"{log.heading('time')} has the same time twice, as in several groups. "
-                f"Choose one with {log.way('keep' if log.is_given else 'where')}."
-            )
-        log.values["last sound"] = ages - _added(ages, ages)
     if not is_exact and not reading.has("last sound"):
-        alone = reading.counts == "other items"
-        log.table.account.remark(
-            "Each row counts other items, which failed at any age before."
-            if alone
-            else "The rows follow the same items, which failed since the row before."
-        )
+        _bound_failures(log)
     counts = np.append(failed, left)
     if not len(rows := np.flatnonzero(counts > 0)):
         raise log.table.fail("every count in it is 0.")
@@ -39,6 +27,21 @@ def spread(log: Log) -> Log:
     _say(log, rows < size, "failure" if is_exact else "found failed")
     _say(log, rows >= size, "running")
     return log
+
+
+def _bound_failures(log: Log) -> None:
+    """Where no column says when the failed items were last sound, the kind of counts does."""
+    ages, account = log.times, log.table.account
+    if log.reading.counts == "other items":
+        account.remark("Each row counts other items, which failed at any age before.")
+        return
+    if len(np.unique(ages)) < len(ages):
+        raise log.table.fail(
+            f"{log.heading('time')} has the same time twice, as in several groups. "
+            f"Choose one with {log.way('keep' if log.is_given else 'where')}."
+        )
+    log.values["last sound"] = ages - _added(ages, ages)
+    account.remark("The rows follow the same items, which failed since the row before.")
 
 
 def _failed_and_left(log: Log) -> tuple[Floats, Floats]:

@@ -16,7 +16,9 @@ def in_order(log: Log) -> Ints:
         raise log.table.fail(f"{log.heading('time')} is empty.")
     stamps = stamps_of(log.times, log.values.get("date"))
     if reading.layout in ("histories", "readings"):
-        rows = as_listed(log.items, stamps, newest=reading.newest)
+        rows = steps.grouped(log.items, stamps)
+        if reading.newest == "first":
+            rows = steps.turned(log.items, rows)
         if reading.order == "by time":
             rows = by_time(rows, log.items, stamps, log.times, log.events)
     else:
@@ -36,11 +38,6 @@ def stamps_of(times: Floats, dates: Floats | None) -> Floats:
     if dates is None or not np.isfinite(dates[timed]).all():
         return times
     return np.where(timed, dates, np.nan)
-
-
-def as_listed(items: Ints, stamps: Floats, *, newest: str) -> Ints:
-    rows = steps.grouped(items, stamps)
-    return rows[np.lexsort((-rows, items[rows]))] if newest == "first" else rows
 
 
 def by_time(rows: Ints, items: Ints, stamps: Floats, times: Floats, events: Events) -> Ints:

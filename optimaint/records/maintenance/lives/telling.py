@@ -8,13 +8,12 @@ from optimaint.records.maintenance.events import FAILURES, MEANINGS, Event, Even
 from optimaint.records.maintenance.lives.histories import Lives
 from optimaint.records.maintenance.log import Log
 from optimaint.records.maintenance.observations import Exposure, Recurrences
-from optimaint.records.maintenance.terms import LAYOUTS, ROLES
+from optimaint.records.maintenance.terms import COUNTS, LAYOUTS, ROLES
 from optimaint.tables.table import Floats
 from optimaint.tables.words import count, quote, some
 
 _IN_JSON = {"component": "component_column", "status": "progress"}
 _UNTOLD = ("currency", "covariate", "category", "unused")
-_COUNTS = ("failures", "at risk", "survivors", "withdrawn")
 _MOST_SHOWN = 6
 
 
@@ -42,7 +41,7 @@ def tell_columns(log: Log) -> dict[str, object]:
 def _as_data(names: Mapping[str, list[str]], rules: Mapping[str, str]) -> dict[str, object]:
     columns: dict[str, list[str]] = {}
     for role, own in names.items():
-        key = "counts" if role in _COUNTS else _IN_JSON.get(role, role.replace(" ", "_"))
+        key = "counts" if role in COUNTS else _IN_JSON.get(role, role.replace(" ", "_"))
         columns.setdefault(key, []).extend(own)
     return {key: {"names": own, "rule": rules.get(key, "reading")} for key, own in columns.items()}
 

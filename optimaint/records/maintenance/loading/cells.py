@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from optimaint.records import roles
 from optimaint.records.maintenance.events import look_up
 from optimaint.records.maintenance.observations import Flags, Ints
-from optimaint.tables.dates import month_number
+from optimaint.tables.dates import EPOCH, from_unix, month_number
 from optimaint.tables.numbers import is_missing, whole
 from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import fold
@@ -22,7 +22,6 @@ Labels = NDArray[Any]
 CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _SINCE_1970 = re.compile(r"(?:[2-9]|1\d)\d{8}(?:\d{3})?(?:\.\d+)?")
 _FULL_YEAR = re.compile(r"\d{4}")
-_EPOCH = 719_163  # the ordinal of NumPy's first day
 
 
 def by_entry(column: Column, value: Callable[[str], Any], kind: type = object) -> NDArray[Any]:
@@ -78,12 +77,11 @@ def stamp(pieces: Sequence[Column]) -> Column:
 def days_of(table: DataTable, column: Column, latest_year: int | None) -> Floats:
     """A year of two digits that would come after `latest_year` is of the century before."""
     if holds_epochs(column):
-        values = table.numbers(column, strict=False)
-        return _EPOCH + np.where(values > 1e11, values / 1000, values) / 86_400
+        return from_unix(table.numbers(column, strict=False))
     days = table.days(column)
     if latest_year is None:
         return days
-    whole_days = (np.nan_to_num(days, nan=_EPOCH) - _EPOCH) // 1
+    whole_days = (np.nan_to_num(days, nan=EPOCH) - EPOCH) // 1
     dates = whole_days.astype(np.int64).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     is_late = (dates.astype("datetime64[Y]").astype(int) + 1970 > latest_year) & has_short_year(

@@ -11,14 +11,13 @@ from optimaint.records.maintenance.loading import cells, costs
 from optimaint.records.maintenance.log import Faults, Log
 from optimaint.records.maintenance.observations import Flags
 from optimaint.records.maintenance.reading import Reading, Sheet, as_list
+from optimaint.records.maintenance.terms import COUNTS, TIMES
 from optimaint.records.maintenance.window import clock_of
 from optimaint.tables.table import Column, DataTable, Floats
 from optimaint.tables.words import count, quote, some
 
 _LABELS = ("item", "position", "component")
-_TIMES = ("time", "end", "entry", "installed", "last sound", "last seen")
 _SIDE_DATES = ("date", "closed")
-_COUNTS = ("count", "failures", "at risk", "survivors", "withdrawn")
 _YEARS = (1500, 2500)
 
 
@@ -75,7 +74,7 @@ class Rows:
         log.values |= self._labels(log.table)
         faults = Faults(log)
         log.values |= self._times(log, faults)
-        for role in _COUNTS:
+        for role in ("count", *COUNTS):
             for column in self.columns(log.table, role)[:1]:
                 log.values[role] = _numbers(log.table, column, faults)
         log.covariates = self._covariates(log.table, faults)
@@ -156,7 +155,7 @@ class Rows:
 
     def _times(self, log: Log, faults: Faults) -> dict[str, NDArray[Any]]:
         found = {}
-        for role in (*_TIMES, *_SIDE_DATES):
+        for role in (*TIMES, *_SIDE_DATES):
             if pieces := self.columns(log.table, role):
                 found[role] = self._moments(log.table, role, cells.stamp(pieces), faults)
         if set(self.sheet.named("time")) & set(self.sheet.named("end")):  # one date serves both

@@ -161,12 +161,12 @@ def _numbered(log: Log, hints: Sequence[Log]) -> Log:
         codes, others = cells.numbered(hint.values.get("item", np.full(len(times), "")))
         own = np.array([known.get(cells.key_of(name), -1) for name in others], np.int64)[codes]
         np.fmax.at(by_unit, own[own >= 0], times[own >= 0])
-    latest = steps.highest(items, _last_times(log), len(names))
-    if len(place_names) == 1:
-        latest = by_unit[units[firsts]]
+    latest = unit_latest = by_unit[units[firsts]]
+    if len(place_names) > 1:
+        latest = steps.highest(items, _last_times(log), len(names))
     is_known = np.isfinite(latest) | (np.bincount(items, log.values["listed"], len(names)) > 0)
     first = np.fmin.reduce(log.times)
-    extent = Extent(float(first), float(last), latest, by_unit[units[firsts]], is_known)
+    extent = Extent(float(first), float(last), latest, unit_latest, is_known)
     return replace(log, items=items, names=names, extent=extent)
 
 

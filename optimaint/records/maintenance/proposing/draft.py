@@ -179,7 +179,7 @@ def _without_idle_rows(draft: Draft) -> Draft:
     if is_date(draft.time):  # in a log, only names that stand once above their rows are repeated
         gapped = [c for c in gapped if c is parts["item"] or _looks_merged(c)]
     if (item := parts["item"]) and _lacks_items(draft):
-        idle |= ~rows_with(item, item.distinct())
+        idle |= ~is_filled(item)
         gapped = [column for column in gapped if column is not item]
     elif item in gapped:
         draft.table.account.remark(f"An empty {quote(gapped[0].name)} repeats the one above.")

@@ -30,7 +30,7 @@ from optimaint.records.maintenance.proposing.evidence import Evidence
 from optimaint.records.maintenance.proposing.following import Following
 from optimaint.records.maintenance.proposing.kinds import find_kind
 from optimaint.records.maintenance.terms import LAYOUTS
-from optimaint.tables.table import Column, DataTable
+from optimaint.tables.table import Column, DataTable, conditions
 from optimaint.tables.words import fold, option, quote, some
 
 
@@ -44,17 +44,6 @@ class Findings:
     covariates: list[Column] = field(default_factory=list)
     has_layout: bool = False
     """Whether the user gave one."""
-
-
-def conditions(options: Options) -> list[tuple[str, str]]:
-    """Each `where` as a column and an entry."""
-    found = []
-    for condition in roles.listed(options.where):
-        name, equals, entry = (part.strip() for part in condition.partition("="))
-        if not equals:
-            raise InputError(f"Write {option('where')} as COLUMN=ENTRY, not '{condition}'.")
-        found.append((name, entry))
-    return found
 
 
 def has_column(table: DataTable, name: str) -> bool:
@@ -95,7 +84,7 @@ def examine(
 def _one_table(tables: Sequence[DataTable], options: Options) -> tuple[DataTable, Options]:
     """The rows that are asked for, from one file or two, and the options as they apply to those."""
     copies = [traced(table, place) for place, table in enumerate(tables)]
-    for name, entry in conditions(options):
+    for name, entry in conditions(options.where):
         for table in [each for each in copies if has_column(each, name)] or copies[:1]:
             remarks = list(table.account.remarks)
             table.select(table.column(name), entry)

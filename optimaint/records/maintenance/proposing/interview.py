@@ -87,10 +87,11 @@ def _items(parts: Parts, options: Options, hunch: Draft | None) -> _Ways:
     rows = len(parts.table.lines)
     names = [c for c in parts.free() if called(c, headings.ASSET)] + name_columns(parts)
     names.sort(key=lambda c: (len(c.distinct()) >= 0.8 * rows, not mentions(c, headings.ASSET)))
-    likely = [c for c in names if c.name in guessed[:1] and len(c.distinct()) < 0.8 * rows] + [
-        c for c in names if c in likely_items(parts)
+    first = [c for c in names if c.name in guessed[:1] and len(c.distinct()) < 0.8 * rows]
+    likely = likely_items(parts)
+    columns = list(dict.fromkeys([*first, *(c for c in names if c in likely), *names]))[
+        :_MOST_NAMES
     ]
-    columns = list(dict.fromkeys(likely + names))[:_MOST_NAMES]
     whole = {} if options.component or options.component_column else {"component_column": "none"}
     ways: _Ways = {quote(c.name): {"item": parts.key(c), **whole} for c in columns}
     if whole and columns and hunch and (part := hunch.parts["component_column"]):

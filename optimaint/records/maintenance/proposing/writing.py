@@ -8,22 +8,21 @@ from typing import Any
 import numpy as np
 
 from optimaint.base.errors import InputError
-from optimaint.records.maintenance.events import ANY, OPEN, spelling
+from optimaint.records.maintenance.events import ANY, spelling
 from optimaint.records.maintenance.loading import cells
 from optimaint.records.maintenance.notation import Notes
 from optimaint.records.maintenance.observations import Options
 from optimaint.records.maintenance.proposing.columns.headings import is_date
 from optimaint.records.maintenance.proposing.columns.parts import Origin, origins
 from optimaint.records.maintenance.proposing.draft import Draft, clock_of, is_calendar, times_of
-from optimaint.records.maintenance.proposing.drafting import Findings, conditions, has_column
+from optimaint.records.maintenance.proposing.drafting import Findings, has_column
 from optimaint.records.maintenance.proposing.entries import shortened
 from optimaint.records.maintenance.reading import Reading, Sheet
-from optimaint.records.maintenance.terms import LOG_END, OWN_END, ROLES
+from optimaint.records.maintenance.terms import LOG_END, OWN_END, ROLES, TIMES
 from optimaint.tables import dates
-from optimaint.tables.table import Column, DataTable
+from optimaint.tables.table import Column, DataTable, conditions
 
 _RENAMED = {"component_column": "component", "progress": "status"}
-_TIMES = ("time", "end", "entry", "installed", "last sound", "last seen")
 
 
 def write_reading(found: Findings, tables: Sequence[DataTable], options: Options) -> Reading:
@@ -33,7 +32,7 @@ def write_reading(found: Findings, tables: Sequence[DataTable], options: Options
     keys["until"] = options.until if options.until is not None else keys.get("until")
     keys |= {"covariate_timing": options.covariate_timing, "latest_year": _latest_year(played)}
     sheets = [_sheet(found, played, table, place, options) for place, table in enumerate(tables)]
-    for name, entry in conditions(options):
+    for name, entry in conditions(options.where):
         places = [place for place, table in enumerate(tables) if has_column(table, name)] or [0]
         for place in places:
             sheets[place]["keep"][tables[place].key_of(tables[place].column(name))] = entry
@@ -58,7 +57,7 @@ def _roles(found: Findings, keys: dict[str, Any]) -> dict[str, list[Column]]:
         played = {role: columns for role, columns in played.items() if role not in unused}
     if keys["layout"] in ("events", "outages"):
         keys.setdefault("until", LOG_END)
-    for role in played.keys() & _TIMES:
+    for role in played.keys() & TIMES:
         times_of(draft, played[role][0])  # which stops if only one of two times is a date
     played["covariate"] = [column for column in found.covariates if column.is_numeric()]
     played["category"] = [column for column in found.covariates if not column.is_numeric()]
@@ -160,4 +159,4 @@ def _events(found: Findings, table: DataTable, place: int, keys: list[str]) -> d
         "" in words and not cells.is_filled(table.column(keys[0])).all()
     ):  # in rows that the rules passed
         lines.setdefault("", words[""])
-    return lines | {ANY: OPEN} if OPEN in lines.values() and ANY not in lines else lines
+    return lines

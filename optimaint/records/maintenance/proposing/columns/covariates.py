@@ -37,8 +37,8 @@ def measurements(draft: Draft, *, followed: bool) -> list[Column]:
         more = f" and {len(unused) - 12} more" if len(unused) > 12 else ""
         table.account.remark(f"Not used: {', '.join(unused[:12])}{more}.")
     found = [column for column, why in reasons.items() if why is None]
-    for name, _ in Counter(column.name for column in found).most_common(1):
-        if sum(column.name == name for column in found) > 1:
+    for name, times in Counter(column.name for column in found).most_common(1):
+        if times > 1:
             raise table.fail(f"several columns are called {quote(name)}. Rename one.")
     return found
 
