@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         FleetProblem,
         HydroProblem,
         MonitoringProblem,
+        StructureProblem,
     )
     from optimaint.analyses.fitting import (
         fit_bands,
@@ -49,10 +50,10 @@ __all__ = [
     "BladeProblem", "Comparison", "Decision", "Effort", "Estimate", "Evaluation", "Exhibit", "Fit",
     "FleetProblem", "Front", "HydroProblem", "InfeasibleError", "InputError", "Metric", "Model",
     "ModelSettings", "MonitoringProblem", "Optimum", "Ranking", "Reading", "Settings", "Streams",
-    "Study", "StudyProblem", "Sweep", "__version__", "advise", "compare", "evaluate", "fit_bands",
-    "fit_crack", "fit_hazard", "fit_inflow", "fit_pod", "fit_repairs", "fit_weather", "init_study",
-    "load_reading", "load_result", "load_study", "optimize", "pareto", "profile",
-    "propose_reading", "rank", "rebuild_report", "save", "sweep", "tree", "update_study",
+    "StructureProblem", "Study", "StudyProblem", "Sweep", "__version__", "advise", "compare",
+    "evaluate", "fit_bands", "fit_crack", "fit_hazard", "fit_inflow", "fit_pod", "fit_repairs",
+    "fit_weather", "init_study", "load_reading", "load_result", "load_study", "optimize", "pareto",
+    "profile", "propose_reading", "rank", "rebuild_report", "save", "sweep", "tree", "update_study",
 ]  # fmt: skip
 
 _HOMES = {
@@ -70,7 +71,8 @@ _HOMES = {
     "study.files": "load_study",
     "analyses.optimisation": "compare optimize pareto",
     "analyses.policy": "advise evaluate profile tree",
-    "analyses.catalogue": "BladeProblem FleetProblem HydroProblem MonitoringProblem",
+    "analyses.catalogue": "BladeProblem FleetProblem HydroProblem MonitoringProblem "
+    "StructureProblem",
     "analyses.problems": "StudyProblem",
     "analyses.sensitivity": "rank sweep",
     "study.study": "Study",

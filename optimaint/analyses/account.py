@@ -18,7 +18,7 @@ _MOST_DOTS = 1_500
 def spent(method: str, found: Found, samples: int) -> Search:
     """`samples` are those of the report."""
     board, plant = found.board, found.plant
-    is_whole = not plant or (plant.is_coupled and not plant.is_large)
+    is_whole = not found.is_tuned and (not plant or (plant.is_coupled and not plant.is_large))
     return Search(
         method,
         board.evaluations,
@@ -77,6 +77,8 @@ def room(run: Run, found: Found) -> dict[str, Any]:
 
 
 def _slices(run: Run, found: Found) -> dict[str, Slice]:
+    if found.is_tuned:
+        return {}
     if found.plant and found.is_large:
         return {} if found.board.limits else found.plant.room(found.rounded)
     quota, stage = run.quota(found.model), run.stage("Cost curves")

@@ -45,6 +45,20 @@ class HydroProblem(StudyProblem):
     model_name = "hydro"
 
 
+class StructureProblem(StudyProblem):
+    """A structure of many parts as a `StudyProblem`; by default ten, under the adaptive rule.
+
+    Examples
+    --------
+    >>> import optimaint
+    >>> problem = optimaint.StructureProblem(settings={"policy": "thresholds"}, pareto=True)
+    >>> problem.n_var, problem.n_obj
+    (4, 2)
+    """
+
+    model_name = "structure"
+
+
 class FleetProblem(StudyProblem):
     """Any equipment as a `StudyProblem`; by default the built-in study `fleet`.
 

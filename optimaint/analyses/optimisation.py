@@ -1,14 +1,15 @@
 """Searches: the cheapest policy, GA beside grid, and the Pareto front."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from optimaint.analyses import account, goals, rivals
+from optimaint.analyses import account, forms, goals, rivals
 from optimaint.analyses.found import Found
 from optimaint.analyses.goals import Limits
+from optimaint.analyses.hints import set_option
 from optimaint.analyses.robust import find_robust
 from optimaint.analyses.run import Options, Run
 from optimaint.analyses.searching import find
@@ -16,7 +17,7 @@ from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
 from optimaint.montecarlo.assessment import REPORT_BLOCKS, Assessment
 from optimaint.protocol import Array, Metric
-from optimaint.protocol.abilities import HasBound, Remarks
+from optimaint.protocol.abilities import HasBound, Remarks, plain_forms
 from optimaint.results.records import (
     Comparison,
     Evaluation,
@@ -89,6 +90,7 @@ def optimize(
     run = Run(
         study, options, at_most=at_most, at_least=at_least, bound=bound, robust=robust, **chosen
     )
+    run = forms.for_method(run, method)
     if bound and not isinstance(run.model, HasBound):
         name = run.model.name
         raise InputError(f"The {name} model has no bound on all policies: leave out --bound.")
@@ -101,7 +103,7 @@ def optimize(
         (point,), _ = run.report(found.model, found.rounded[None], _share(run, found), True)
         warnings += _second_thoughts(run, found, point)
         notes += [] if robust else rivals.in_other_forms(run, found)
-        room = account.room(run, found)
+        room = account.room(run, found) | {"plainer": forms.plainer(run, found, _share(run, found))}
     best = replace(_optimum(run, point, method, found, () if robust else run.limits), **room)
     return replace(best, notes=best.notes + notes, warnings=best.warnings + warnings, bound=lowest)
 
@@ -145,13 +147,14 @@ def compare(
     run = Run(study, options, at_most=at_most, at_least=at_least, grid_levels=grid_levels)
     with run.running("compare"):
         # The grid goes first, so that one that is too large is refused at once.
+        runs = {method: forms.for_method(run, method) for method in _METHODS}
         with run.deadline.share(0.5):
-            found = {"grid": find(run, run.model, "grid", run.limits, grid_levels)}
+            found = {
+                "grid": find(runs["grid"], runs["grid"].model, "grid", run.limits, grid_levels)
+            }
         found["ga"] = find(run, run.model, "ga", run.limits)
-        model = found["ga"].model  # it may have room for more decisions than the grid's
-        rows = np.array([found[m].row_of(model) for m in _METHODS])
         share = max(_share(run, f) for f in found.values())
-        points, scores = run.report(model, rows, share, searched=True)
+        points, scores = _side_by_side(runs, found, share)
         ga, grid = (
             _optimum(run, p, m, found[m], run.limits) for p, m in zip(points, _METHODS, strict=True)
         )
@@ -160,9 +163,10 @@ def compare(
         best = grid if winner == "grid" else ga
         late = listed([_NAMES[m] for m in _METHODS if found[m].stopped])
         warnings = [f"The time limit stopped {late}, so this is no fair trial."] if late else []
-        warnings += best.warnings + _second_thoughts(run, found[best.search.method], best)
+        own = runs[best.search.method], found[best.search.method]
+        warnings += best.warnings + _second_thoughts(*own, best)
         # Only now, so that the curves do not count as one search's effort.
-        room = account.room(run, found[best.search.method])
+        room = account.room(*own) | {"plainer": forms.plainer(*own, share)}
         ga, grid = (replace(each, **room) if each is best else each for each in (ga, grid))
     context = run.context(scores.samples)
     context.update(notes=[*_terms(**found), *best.notes], warnings=warnings)
@@ -210,8 +214,8 @@ def pareto(
         with run.deadline.share(0.5):
             found = find(run, run.model, limits=run.limits)  # just as `optimize` does
         model, (rows, board) = found.model, run.attempt(lambda run: _traced(run, found, objectives))
-        stopped = run.deadline.was_met
-        points, scores = run.report(model, rows, 0.25 if found.is_large else 1, searched=True)
+        stopped, is_dear = run.deadline.was_met, found.is_large or found.is_tuned
+        points, scores = run.report(model, rows, 0.25 if is_dear else 1, searched=True)
         values = np.array([[point.metrics[m.name].mean for m in objectives] for point in points])
         values *= [-1 if metric.higher_is_better else 1 for metric in objectives]
         earned = np.flatnonzero([not _is_lucky(scores, place) for place in range(len(rows))])
@@ -235,9 +239,28 @@ def pareto(
     return Front(against=name, front=front, knee=knee(values[kept]), search=spent, **context)
 
 
+def _side_by_side(
+    runs: Mapping[str, Run], found: Mapping[str, Found], share: float
+) -> tuple[list[Evaluation], Assessment]:
+    """The winners of the GA and the grid, on the same scenarios."""
+    run, model = (
+        runs["ga"],
+        found["ga"].model,
+    )  # it may have room for more decisions than the grid's
+    if runs["grid"] is run:
+        return run.report(model, np.array([found[m].row_of(model) for m in _METHODS]), share, True)
+    groups = {m: (found[m].model, found[m].rounded[None]) for m in _METHODS}
+    points = [runs[m].report(*groups[m], share, searched=True)[0][0] for m in _METHODS]
+    return points, run.assess(list(groups.values()), "Scoring side by side", share)
+
+
 def _terms(ga: Found, grid: Found) -> list[str]:
     """What was compared, where that was not a GA and a grid over all decisions together."""
     notes = []
+    if plain := plain_forms(ga.model):
+        notes.append(
+            f"No grid can cover so many weights, so the grid had {set_option(plain.grid)}."
+        )
     if grid.plant:
         last = ", and a last one took the GA's prices" if grid.plant.is_coupled else ""
         notes.append(f"One grid would be too large, so each component had its own{last}.")
@@ -248,6 +271,8 @@ def _terms(ga: Found, grid: Found) -> list[str]:
 
 def _traced(run: Run, found: Found, objectives: Sequence[Metric]) -> tuple[Array, Scoreboard]:
     """The policies of a front, and the board that scored them."""
+    if found.plain:
+        return forms.tuned_front(run, found, found.plain, objectives)
     quota, stage = run.quota(found.model), run.stage("NSGA-II")
     board = run.board(found.model, run.limits, quota.front).following(found.board)
     if not (found.plant and found.is_large):

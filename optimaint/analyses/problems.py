@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from optimaint.analyses import goals
+from optimaint.analyses import forms, goals
 from optimaint.analyses.goals import Limits
 from optimaint.analyses.run import Run
 from optimaint.base.errors import InputError
 from optimaint.protocol import Array
-from optimaint.search.encoding import Encoding
 from optimaint.search.problem import SearchProblem
 from optimaint.study.files import Source
 from optimaint.study.parameters import described
@@ -85,7 +84,7 @@ class StudyProblem(SearchProblem):
             raise InputError(
                 f"{type(self).__name__} takes a {self.model_name} study, not {model.name}."
             )
-        if not (encoding := Encoding(model)).free:
+        if not (encoding := forms.encoding_of(run)).free:
             raise InputError("This study leaves nothing to decide. Use evaluate.")
         objectives = goals.objectives(model, against) if pareto or against else model.metrics()[:1]
         samples = samples or 4 * model.effort().screening

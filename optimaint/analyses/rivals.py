@@ -73,6 +73,8 @@ def _harmless(look: Callable[_P, list[str]]) -> Callable[_P, list[str]]:
 def outside_bounds(run: Run, found: Found) -> list[str]:
     """A warning, if a policy outside the user's own bounds is cheaper."""
     model, limits = found.model, found.board.limits
+    if found.is_tuned:  # a short search cannot tune weights
+        return []
     if more := more_room(model, found.row):
         rival = _glance(run, found, with_changes(model, more), limits)
         keys: Mapping[str, Any] = more

@@ -119,6 +119,16 @@ class Run:
         other.exact = bool(self.formulas)
         return other
 
+    def in_form(self, form: Mapping[str, Any]) -> "Run":
+        """This run, for another form of policy. Bounds are of this form's decisions, so they go."""
+        other = copy(self)
+        other.study = self.study.changed(
+            {**form, "bounds": {}} if self.model.settings.bounds else form
+        )
+        other.model, other.record = other.study.model, other.study.record()
+        vars(other).pop("worlds", None)
+        return other
+
     def attempt(self, work: Callable[["Run"], _T]) -> _T:
         """By formulas if this run takes them, and failing that by simulation."""
         if self.exact and not self.formulas:

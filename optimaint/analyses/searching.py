@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,11 +10,13 @@ from optimaint.analyses.found import Found
 from optimaint.analyses.run import Run, run_to_failure
 from optimaint.base.errors import InfeasibleError
 from optimaint.protocol import Array, Decision, Model
+from optimaint.protocol.abilities import Tunes, plain_forms
 from optimaint.protocol.pieces import Splits
 from optimaint.search.cheapest import cheapest
 from optimaint.search.deadline import OutOfTimeError
-from optimaint.search.encoding import Encoding
+from optimaint.search.encoding import Encoding, TunedEncoding
 from optimaint.search.holders import Holder, defended
+from optimaint.search.optimisers.cmaes import tune
 from optimaint.search.optimisers.ga import evolve, own_starts
 from optimaint.search.optimisers.grid import grid_rows, require_levels, sweep_grid
 from optimaint.search.plant.pieces import Solver, solve
@@ -75,6 +77,8 @@ class _Search:
         run, plant = self._run, self._plant
         least = 2 * run.quota(model).for_prices().screening if plant and plant.is_large else None
         board = run.board(model, limits, least)
+        if forms := plain_forms(model):
+            return self._tuned(board, with_changes(model, {**forms.start, "bounds": {}}))
         try:
             found = self._by_pieces(board, plant) if plant else self._whole(board, model)
             # A grid over more decisions would soon be too large, so its winner only gets a warning.
@@ -105,6 +109,29 @@ class _Search:
         row, bounded = cheapest(board, quota, bounded, explore, leads)
         return finished(self._run, row, board, bounded)
 
+    def _tuned(self, board: Scoreboard, plain_model: Model[Any]) -> Found:
+        """The best plain rule, and then the weights, from those that act as it does."""
+        run, model = self._run, board.evaluator.model
+        with run.deadline.share(0.3):
+            plain = self.of(plain_model, board.limits)
+        tuning = cast(Tunes, model).tuning(plain.model.named(plain.rounded))
+        start = TunedEncoding(model, tuning).stepped(np.zeros((1, len(tuning.steps))))
+        board.following(plain.board).leader = start[0]
+        quota, stage = run.quota(model), run.stage("CMA-ES")
+
+        def explore(quota: Quota, bounded: Model[Any], leads: Array) -> Array:
+            return tune(board, quota, TunedEncoding(bounded, tuning), stage)
+
+        try:
+            row, bounded = cheapest(board, quota, model, explore, start)
+            found = self._defended(Found(row, board, bounded, row), quota)
+        except OutOfTimeError:
+            with run.deadline.share(math.inf):
+                found = self._so_far(board)._replace(stopped=True)
+        with run.deadline.share(math.inf):
+            plain.board.score(plain.row[None], run.quota(plain.model).screening)
+        return found._replace(plain=plain)
+
     def _by_pieces(self, board: Scoreboard, plant: Plant) -> Found:
         run, is_alone = self._run, len(plant.pieces) == 1
         board.evaluations, board.replications = plant.effort
@@ -129,7 +156,7 @@ class _Search:
         starts = plant.row[None] if plant else np.concatenate([own_starts(model), middle])
         row = starts[0] if board.leader is None else board.leader
         found = Found(row, board, holding(model, row), row, plant)
-        if not found.is_large:
+        if not found.is_large and not found.is_tuned:
             board.score(row[None], quota.screening)
             found = found._replace(rounded=rounded(board, quota, found.bounded, row))
         return self._defended(found, quota)

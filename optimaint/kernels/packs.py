@@ -167,6 +167,21 @@ def add(array: Any, first: int, pack: Pack) -> None:
     store(array, first, load(array, first) + pack)
 
 
+@instructions(plain.total)
+def total(typing: Any, pack: Any) -> Any:
+    """The sum of a pack of floats, by adding half onto half."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, half = values[0], WIDTH // 2
+        while half:
+            ends = (range(half), range(half, 2 * half))
+            left = builder.fadd(*(builder.shuffle_vector(left, left, _indices(e)) for e in ends))
+            half //= 2
+        return builder.extract_element(left, cgutils.int32_t(0))
+
+    return pack.dtype(pack), build
+
+
 @instructions(plain.where)
 def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """As NumPy's, for packs or numbers. Between two numbers, `chosen` sets the type."""

@@ -32,6 +32,12 @@ def store(array: Any, first: int, pack: Any) -> None:
     array.reshape(-1)[first : first + WIDTH] = pack
 
 
+def total(pack: Any) -> Any:
+    while len(pack) > 1:
+        pack = pack[: len(pack) // 2] + pack[len(pack) // 2 :]
+    return pack[0]
+
+
 def where(mask: Any, chosen: Any, other: Any) -> Any:
     dtype = np.asarray(other if np.ndim(other) else chosen).dtype
     result = np.where(mask, chosen, other).astype(dtype)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
 
 from optimaint.base.exhibit import Exhibit, Table
 from optimaint.protocol.model import Model
-from optimaint.protocol.space import Choices
+from optimaint.protocol.space import Array, Choices
 
 
 class Declared(Protocol):
@@ -76,6 +76,35 @@ class HasHorizon(Declared, Protocol):
 class HasOtherForms(Declared, Protocol):
     def other_forms(self) -> Sequence[Mapping[str, Any]]:
         """Changes of settings that give other forms of policy, which may be cheaper."""
+
+
+class PlainForms(NamedTuple):
+    """Changes of settings that give forms of policy with few decisions."""
+
+    start: Mapping[str, Any]
+    """Its winner is where the tuning starts, and shows what simplicity costs."""
+    grid: Mapping[str, Any]
+    """What a grid searches, since none can cover the weights."""
+
+
+class Tuning(NamedTuple):
+    """Where a search for weights starts, and which ways it may go."""
+
+    centre: Array
+    """A row of policy."""
+    steps: Array
+    """Each row is a change of policy that is about as bold as any other."""
+
+
+@runtime_checkable
+class Tunes(Declared, Protocol):
+    """A policy of many weights, none of which means much by itself."""
+
+    def plain_forms(self) -> PlainForms | None:
+        """None if this form of policy is a plain one."""
+
+    def tuning(self, plain: Mapping[str, float]) -> Tuning:
+        """About the weights that act much as this policy of the starting form does."""
 
 
 @runtime_checkable
@@ -251,6 +280,10 @@ def longer_horizon(model: Model[Any]) -> tuple[str, Any] | None:
 
 def other_forms(model: Model[Any]) -> Sequence[Mapping[str, Any]]:
     return model.other_forms() if isinstance(model, HasOtherForms) else ()
+
+
+def plain_forms(model: Model[Any]) -> PlainForms | None:
+    return model.plain_forms() if isinstance(model, Tunes) else None
 
 
 def in_world(model: Model[Any], truth: Any) -> Model[Any]:

@@ -241,6 +241,8 @@ class Optimum(Evaluation):
     curves: dict[str, Curve] = field(default_factory=dict)
     by_own_cost: bool = False
     """In a large plant, the last two go by the cost of each component alone, and not the total."""
+    plainer: Baseline | None = None
+    """For a rule of many weights: the best plain rule, and what this one saves on it."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from optimaint.protocol import Array, Model
+from optimaint.protocol import Array, Decision, Model
+from optimaint.protocol.abilities import Tuning
 
 _PROBES = 64
 _FEW_DECISIONS = 4
+_MOST_STEPS = 10
 
 
 class Encoding:
@@ -102,3 +104,20 @@ class Encoding:
         columns = [d.to_unit(policies[d.name]) for d in self.free]
         shares = np.reshape(columns, (len(self.free), len(rows))).T
         return ((shares - self._low) / (self._high - self._low)).clip(0, 1)
+
+
+class TunedEncoding(Encoding):
+    """For a rule of weights: each variable says how far to go along one of a tuning's steps."""
+
+    def __init__(self, model: Model[Any], tuning: Tuning) -> None:
+        self._weights, self._tuning = Encoding(model), tuning
+        self.model = model
+        self.free = [Decision(f"step{place}", 0, 1) for place in range(len(tuning.steps))]
+
+    def decode(self, points: Array) -> Array:
+        return self.stepped((2 * points.clip(0, 1) - 1) * _MOST_STEPS)
+
+    def stepped(self, steps: Array) -> Array:
+        """The policies so many steps from the centre, within the bounds."""
+        rows = self._tuning.centre + steps @ self._tuning.steps
+        return self._weights.decode(self._weights.points(rows))

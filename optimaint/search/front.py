@@ -56,8 +56,19 @@ def trace_front(
         for met in _bred(board, quota, encodings, cheapest, objectives, thrift, progress):
             rows = np.concatenate([rows, met])
         rows = _sifted(board, quota, encodings.whole, distinct(rows), objectives, thrift)
+    return spread_out(board, cheapest, rows, objectives, _POINTS // thrift)
+
+
+def spread_out(
+    board: Scoreboard,
+    cheapest: Array,
+    rows: Array,
+    objectives: Sequence[Metric],
+    most: int = _POINTS,
+) -> Array:
+    """`cheapest`, and those of the scored `rows` that best show the front."""
     rows = _within_limits(board, distinct(rows))
-    rows = rows[_spread(minimised(board, rows, objectives), _POINTS // thrift - 1)]
+    rows = rows[_spread(minimised(board, rows, objectives), most - 1)]
     return distinct(np.vstack([cheapest, rows]))
 
 

@@ -10,10 +10,12 @@ from optimaint.models.fleet.settings.examples import built_in
 from optimaint.models.hydro import HydroModel
 from optimaint.models.shm import MonitoringModel
 from optimaint.models.shm.settings import CASE_II
+from optimaint.models.structure import StructureModel
 from optimaint.protocol import Model
 
 MODELS: dict[str, type[Model[Any]]] = {
-    model.name: model for model in (BladeModel, MonitoringModel, HydroModel, FleetModel)
+    model.name: model
+    for model in (BladeModel, MonitoringModel, HydroModel, StructureModel, FleetModel)
 }
 
 BUILT_IN: dict[str, dict[str, Any]] = {
@@ -21,10 +23,12 @@ BUILT_IN: dict[str, dict[str, Any]] = {
     "shm": {"model": "shm"},
     "shm-case2": {"model": "shm", **CASE_II},
     "hydro": {"model": "hydro"},
+    "structure": {"model": "structure"},
     "fleet": built_in("fleet"),
     "windfarm": built_in("windfarm"),
 }
-_FITTING = {"blade": "fitted", "shm": "fitted", "hydro": "fitted", "fleet": "importing.fits"}
+_FITTING = dict.fromkeys(("blade", "shm", "hydro", "structure"), "fitted")
+_FITTING["fleet"] = "importing.fits"
 
 
 def default_settings(model: str) -> dict[str, Any]:

@@ -82,7 +82,7 @@ def fit_crack(
     step : float, optional
         The file's time in one step of a blade study, which needs it.
     stress : float, default 1
-        The S·exp(γ) under which the cracks grew.
+        The stress under which the cracks grew: a blade's S·exp(γ), or a structure's range S.
     {time_unit}
     {where, date_order, decimal, sheet, encoding}
 
@@ -220,6 +220,8 @@ def _paris(
         predict=partial(passage.by_paris, law),
         found={
             "spread": spread,
+            "specimens": growth.between_specimens(law),
+            "clock": cracks.clock,
             "stress": stress,
             "sizes": {"initial_size": initial, "critical_size": critical},
         },

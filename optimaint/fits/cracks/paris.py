@@ -106,6 +106,28 @@ class Growth:
             found["log_variance"] = Fitted(float(np.log1p(law.scatter / step)), low, high)
         return found, spread
 
+    def between_specimens(self, law: Paris) -> tuple[Floats, Spread]:
+        """For a law in which each crack keeps a lognormal rate of its own.
+
+        The values are m, the mean of ln A, and the logarithm of its standard deviation.
+        """
+
+        def values(found: Paris | None, kept: NDArray[np.bool_]) -> Floats:
+            if found is None:
+                return np.full(3, np.nan)
+            grown = np.bincount(self.owner, self._grown(found.exponent) * kept)
+            lasted = np.bincount(self.owner, self.spans * kept)
+            rates = (
+                grown[lasted > 0] / lasted[lasted > 0] * self.reference ** (1 - found.exponent / 2)
+            )
+            mean, variance = _lognormal(rates)
+            return np.array(
+                [found.exponent, mean, np.log(variance) / 2 if variance > 1e-12 else np.nan]
+            )
+
+        spread = jackknife(lambda kept: values(self.fit(kept), kept), self.owner)
+        return values(law, self.owner >= 0), spread
+
     def _grown(self, exponent: float) -> Floats:
         return boxcox(self.after, 1 - exponent / 2) - boxcox(self.before, 1 - exponent / 2)
 
@@ -127,3 +149,13 @@ class Growth:
             if not lean(-20) > 0 > lean(30):
                 return None
             return float(brentq(lean, -20, 30, xtol=1e-10))
+
+
+def _lognormal(rates: Floats) -> tuple[float, float]:
+    """The mean and variance of the logarithm; by moments, if some crack did not grow."""
+    degrees = min(1, len(rates) - 1)
+    if rates.min() > 0:
+        return np.log(rates).mean(), np.log(rates).var(ddof=degrees)
+    rates = rates.clip(0)
+    variance = np.log1p(np.var(rates / rates.mean(), ddof=degrees))
+    return np.log(rates.mean()) - variance / 2, variance

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from optimaint.base.text import literal
-from optimaint.report.views import curves, evaluation
+from optimaint.report.views import curves, decisions, evaluation
 from optimaint.report.views.brief import Brief
 from optimaint.report.views.charts import label_axis, plain_log_ticks
-from optimaint.results.measures import Measure, measure
+from optimaint.results.measures import Measure, measure, percent
 from optimaint.results.records import (
     Estimate,
     Optimum,
@@ -40,10 +40,24 @@ def with_room(brief: Brief, best: Optimum) -> Brief:
     """With the near-best ranges and the cost curves."""
     return replace(
         brief,
-        lines=[*curves.lines(best), *brief.lines],
+        lines=[*_plainer(best), *curves.lines(best), *brief.lines],
         lead_tables=[*brief.lead_tables, *curves.tables(best)],
         lead_figure=next(iter(curves.plots(best)), ""),
     )
+
+
+def _plainer(best: Optimum) -> list[str]:
+    if (plain := best.plainer) is None:
+        return []
+    cost, saving = measure(best.study), plain.saving
+    if not saving.excludes_zero:
+        verdict = "costs the same, within the noise"
+    elif saving.mean < 0:
+        verdict = f"costs less, by {cost.phrase(-saving)}"
+    else:
+        share = percent(saving.mean / (best.metrics["cost"].mean or saving.mean))
+        verdict = f"costs {share} more, which is {cost.phrase(saving)}"
+    return [f"The best plain rule {verdict}: {plain.policy} ({decisions.pairs(plain.decision)})"]
 
 
 def plots(best: Optimum, searches: Sequence[Optimum] = ()) -> Plots:

@@ -1,0 +1,124 @@
+"""Tunes the many weights of a rule by CMA-ES (Hansen and Ostermeier, 2001).
+
+Each generation meets new scenarios, so the weights cannot fit the luck of a few, and more of them
+as the cloud closes in. A rule's cost has several valleys, so a few clouds start, and one goes on.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from optimaint.montecarlo.evaluator import block_size
+from optimaint.protocol import Array
+from optimaint.search.encoding import TunedEncoding
+from optimaint.search.optimisers.penalty import Penalty
+from optimaint.search.quota import Progress, Quota, part
+from optimaint.search.scoreboard import Scoreboard, distinct
+
+Surcharge = Callable[[Scoreboard, Array], Any]
+"""What to add to the cost of each row, such as a price on risk."""
+
+_CLOUDS = 3
+_HEAT = 0.4  # of the generations: after these, one cloud is left
+_GROWTH = 4  # times that the replications double, from half of the screening
+_AVERAGED = 0.15  # of the generations
+_SHIFTS = (0.2, 0.1, 0.05, 0.02, -0.01, -0.02, -0.05, -0.1, -0.2, -0.5)  # of a limit
+
+
+def tune(board: Scoreboard, quota: Quota, encoding: TunedEncoding, progress: Progress) -> Array:
+    """Scored finalists. With limits, they lie on a line from the safer to the riskier."""
+    clouds = [Cloud(board, quota, encoding, number) for number in range(_CLOUDS)]
+    heat = round(_HEAT * quota.generations)
+    for number, cloud in enumerate(clouds):
+        cloud.run(0, heat, part(progress, number / 10, (number + 1) / 10))
+    leaders = np.array([cloud.centre() for cloud in clouds])
+    board.score(leaders, 2**_GROWTH * quota.screening)
+    best = clouds[clouds[0].penalty.merit(board, leaders).argmin()]
+    best.run(heat, quota.generations, part(progress, _CLOUDS / 10, 1))
+    finalists = distinct(np.vstack([best.finalists(), leaders]))
+    board.score(finalists, quota.screening_at(1))
+    return finalists
+
+
+class Cloud:
+    """One run of CMA-ES. Its variables say how far to go along each of the tuning's steps."""
+
+    def __init__(
+        self,
+        board: Scoreboard,
+        quota: Quota,
+        encoding: TunedEncoding,
+        number: int,
+        surcharge: Surcharge = lambda board, rows: 0,
+    ) -> None:
+        self._board, self._quota, self._encoding = board, quota, encoding
+        self._surcharge, self.penalty = surcharge, Penalty(board)
+        generator = np.random.default_rng([quota.seed, number])
+        self._strategy = _strategy(len(encoding.free), quota.population, generator)
+        self._centres = [np.zeros(len(encoding.free))]
+        self._slopes: list[Array] = []
+
+    def run(self, first: int, last: int, progress: Progress) -> None:
+        """These of the quota's generations."""
+        for generation in range(first, last):
+            doublings = round(_GROWTH * generation / self._quota.generations)
+            self._move(max(2, self._quota.screening * 2**doublings // 2))
+            if generation % 8 == 7:
+                self._note_leader()
+            progress((generation - first) / (last - first))
+
+    def centre(self) -> Array:
+        """The policy at the mean of the last centres, which is surer than the very last."""
+        return self._encoding.stepped(self._recent(self._centres)[None])[0]
+
+    def finalists(self) -> Array:
+        centre = self._recent(self._centres)
+        points = [centre, self._centres[-1]]
+        if self._slopes:
+            points += [centre + shift * self._recent(self._slopes) for shift in _SHIFTS]
+        return self._encoding.stepped(np.array(points))
+
+    def _move(self, samples: int) -> None:
+        board, points = self._board, np.array(self._strategy.ask())
+        blocks = board.evaluator.blocks_for(self._quota.screening)
+        trial = board.afresh(block_size(self._encoding.model, samples, blocks))
+        trial.score(rows := self._encoding.stepped(points), samples)
+        self.penalty.learn(trial, rows)
+        merit = self.penalty.merit(trial, rows) + self._surcharge(trial, rows)
+        with warnings.catch_warnings(action="ignore"):  # such as of equal costs, on a plateau
+            self._strategy.tell(list(points), merit.tolist())
+        self._centres.append(np.array(self._strategy.mean))
+        if board.limits:
+            self._slopes.append(_slope(points, trial.excess(rows, caution=0).max(axis=1)))
+
+    def _note_leader(self) -> None:
+        board, rows = self._board, self.centre()[None]
+        rows = rows if board.leader is None else np.vstack([rows, board.leader])
+        board.score(rows, self._quota.screening_at(1))
+        board.note_leader(rows)
+
+    def _recent(self, values: list[Array]) -> Array:
+        return np.mean(values[-math.ceil(_AVERAGED * len(values)) :], axis=0)  # type: ignore[no-any-return]
+
+
+def _strategy(variables: int, population: int, generator: np.random.Generator) -> Any:
+    with warnings.catch_warnings(action="ignore"):  # it speaks of plotting as it loads
+        import cma
+
+    options = {
+        "popsize": population,
+        "randn": lambda *shape: generator.standard_normal(shape),
+        "seed": math.nan,  # or it would seed NumPy's global generator
+        "verbose": -9,
+    }
+    return cma.CMAEvolutionStrategy(np.zeros(variables), 1.0, options)
+
+
+def _slope(points: Array, excess: Array) -> Array:
+    """The likeliest step that adds 1 to the excess, with no weight on a few ruinous policies."""
+    excess = excess.clip(*np.quantile(excess, [0.1, 0.9]))
+    excess = excess - excess.mean()
+    return excess @ points / (excess @ excess or 1)  # type: ignore[no-any-return]
