@@ -46,7 +46,8 @@ def from_crack(fit: Fit) -> Proposal | None:
     else:
         why = f"it counts years or cycles. Give the file's unit with {option('time_unit')}."
         return Proposal(obstacle=why)
-    (_, log_rate, log_sd), spread = found["specimens"]
+    estimates, spread = found["specimens"]
+    _, log_rate, log_sd = estimates.tolist()
     load = math.log(stress * math.sqrt(math.pi))
     log_c = {"mean": round(log_rate - exponent * load - math.log(cycles), 5)}
     log_c |= {"sd": rounded(math.exp(log_sd))} if math.isfinite(log_sd) else {}

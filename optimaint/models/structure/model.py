@@ -1,6 +1,7 @@
 """The structure as a `Model`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Self
 
@@ -18,11 +19,12 @@ from optimaint.models.structure.kernel import (
     VISITS,
 )
 from optimaint.models.structure.knowledge import Knowledge
-from optimaint.models.structure.settings import StructureSettings
+from optimaint.models.structure.settings import MOST_PARTS, StructureSettings
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
 from optimaint.protocol.abilities import PlainForms, Tuning
 
+_SCREENING = {6: 256, 20: 128, 150: 64, 400: 32, MOST_PARTS: 16}  # lives, by the most parts
 _PROFILE_BLOCKS = 32
 _LIKELY = 0.2  # a chance of failure at which it matters that a failure ends nothing
 _WEIGHT_DECIMALS = 3
@@ -133,23 +135,14 @@ class StructureModel(AssumingModel[StructureSettings]):
     def effort(self) -> Effort:
         """A life of more parts takes longer to simulate, and varies less."""
         settings = self.assumed
-        thrift = (
-            1
-            if settings.parts <= 15
-            else 2
-            if settings.parts <= 30
-            else 4
-            if settings.parts <= 300
-            else 16
-        )
-        screening = 256 // thrift
-        sizes = {"samples": 512 * screening, "block": 4 * screening, "front": screening}
+        screening = next(lives for most, lives in _SCREENING.items() if settings.parts <= most)
+        screening //= 2 if settings.correlation else 1
+        usual = Effort(512 * screening, 4 * screening, screening, front=screening)
         if settings.policy == "adaptive":
-            return Effort(**sizes, screening=screening, population=32, generations=130)
-        grid = min(settings.life * (settings.parts + 1), 4_000)
-        return Effort(
-            **sizes, screening=screening // (2 if settings.policy == "thresholds" else 1), grid=grid
-        )
+            return replace(usual, population=32, generations=140)
+        if settings.policy == "thresholds":
+            return replace(usual, screening=screening // 2)
+        return replace(usual, grid=min(settings.life * (settings.parts + 1), 4_000))
 
     def describe(self, choices: Choices) -> str:
         return exhibits.describe(self.assumed, self.complete(choices))

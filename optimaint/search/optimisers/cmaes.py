@@ -23,7 +23,7 @@ Surcharge = Callable[[Scoreboard, Array], Any]
 
 _CLOUDS = 3
 _HEAT = 0.4  # of the generations: after these, one cloud is left
-_GROWTH = 4  # times that the replications double, from half of the screening
+_GROWTH = 3  # times that the replications double, from half of the screening
 _AVERAGED = 0.15  # of the generations
 _SHIFTS = (0.2, 0.1, 0.05, 0.02, -0.01, -0.02, -0.05, -0.1, -0.2, -0.5)  # of a limit
 
