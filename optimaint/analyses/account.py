@@ -4,6 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from optimaint.analyses.forms import plainer
 from optimaint.analyses.found import Found
 from optimaint.analyses.run import Run
 from optimaint.base.text import abridged
@@ -63,8 +64,10 @@ def cut_short(run: Run, found: Found) -> list[str]:
     return [warning]
 
 
-def room(run: Run, found: Found) -> dict[str, Any]:
-    """The fields `near_best`, `curves` and `by_own_cost`."""
+def room(run: Run, found: Found, share: float) -> dict[str, Any]:
+    """The fields `near_best`, `curves` and `by_own_cost`; or for a rule of weights, `plainer`."""
+    if found.is_tuned:
+        return {"plainer": plainer(run, found, share)}
     decisions = {decision.name: decision for decision in found.model.space}
     curves, near_best = {}, {}
     for name, own in _slices(run, found).items():
@@ -77,8 +80,6 @@ def room(run: Run, found: Found) -> dict[str, Any]:
 
 
 def _slices(run: Run, found: Found) -> dict[str, Slice]:
-    if found.is_tuned:
-        return {}
     if found.plant and found.is_large:
         return {} if found.board.limits else found.plant.room(found.rounded)
     quota, stage = run.quota(found.model), run.stage("Cost curves")

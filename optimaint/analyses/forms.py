@@ -24,6 +24,14 @@ def for_method(run: Run, method: str) -> Run:
     return run.in_form(forms.grid) if forms and method == "grid" else run
 
 
+def grid_beside(run: Run) -> Run:
+    """For a comparison. Its two winners share one record, which must name the decisions of both."""
+    if (grid := for_method(run, "grid")) is not run:
+        both = [*run.record.decisions, *grid.record.decisions]
+        grid.record = run.record = replace(run.record, decisions=both)
+    return grid
+
+
 def encoding_of(run: Run) -> Encoding:
     """For a user's own algorithm. Weights lie about those of a plain first guess."""
     if not (forms := plain_forms(run.model)):

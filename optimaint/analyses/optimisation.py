@@ -103,7 +103,7 @@ def optimize(
         (point,), _ = run.report(found.model, found.rounded[None], _share(run, found), True)
         warnings += _second_thoughts(run, found, point)
         notes += [] if robust else rivals.in_other_forms(run, found)
-        room = account.room(run, found) | {"plainer": forms.plainer(run, found, _share(run, found))}
+        room = account.room(run, found, _share(run, found))
     best = replace(_optimum(run, point, method, found, () if robust else run.limits), **room)
     return replace(best, notes=best.notes + notes, warnings=best.warnings + warnings, bound=lowest)
 
@@ -147,7 +147,7 @@ def compare(
     run = Run(study, options, at_most=at_most, at_least=at_least, grid_levels=grid_levels)
     with run.running("compare"):
         # The grid goes first, so that one that is too large is refused at once.
-        runs = {method: forms.for_method(run, method) for method in _METHODS}
+        runs = {"ga": run, "grid": forms.grid_beside(run)}
         with run.deadline.share(0.5):
             found = {
                 "grid": find(runs["grid"], runs["grid"].model, "grid", run.limits, grid_levels)
@@ -166,7 +166,7 @@ def compare(
         own = runs[best.search.method], found[best.search.method]
         warnings += best.warnings + _second_thoughts(*own, best)
         # Only now, so that the curves do not count as one search's effort.
-        room = account.room(*own) | {"plainer": forms.plainer(*own, share)}
+        room = account.room(*own, share)
         ga, grid = (replace(each, **room) if each is best else each for each in (ga, grid))
     context = run.context(scores.samples)
     context.update(notes=[*_terms(**found), *best.notes], warnings=warnings)

@@ -73,6 +73,7 @@ def advise(
         structure `flags` and `year`. A hydro unit needs `ages`, `month`, and `readings` or `bands`,
         and takes `failed` and `inflow`. A fleet starts from the study's `[start]`; with no register
         it takes `today` and `age`, which is one for all parts, or one for each, unit by unit.
+        A structure of many parts takes the `record` of past work, and `year` or `start`.
     {decision}
     {settings, seed, samples, precision, exact, common_random_numbers}
     {jobs, scheduler, checkpoint, time_limit, progress}

@@ -93,7 +93,7 @@ def _corrected(run: Run, found: Found, limits: Sequence[Limit]) -> Found:
         return found._replace(row=plant.row, rounded=plant.row)
     seen = board.rows()
     row, bounded = cheapest(board, run.quota(found.model), found.bounded, lambda *_: seen)
-    return finished(run, row, board, bounded)
+    return finished(run, row, board, bounded)._replace(plain=found.plain)
 
 
 def _tails(run: Run, worlds: Worlds, model: Model[Any], row: Array) -> _Tails:

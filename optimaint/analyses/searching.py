@@ -124,7 +124,7 @@ class _Search:
 
         try:
             row, bounded = cheapest(board, quota, model, explore, start)
-            found = self._defended(Found(row, board, bounded, row), quota)
+            found = self._defended(finished(run, row, board, bounded), quota)
         except OutOfTimeError:
             with run.deadline.share(math.inf):
                 found = self._so_far(board)._replace(stopped=True)
@@ -206,4 +206,7 @@ def with_changes(model: Model[Any], changes: Mapping[str, Any]) -> Model[Any]:
 def finished(run: Run, row: Array, board: Scoreboard, bounded: Model[Any]) -> Found:
     """A search's winner, with its values rounded."""
     quota = run.quota(board.evaluator.model)
-    return Found(row, board, bounded, row if quota.brief else rounded(board, quota, bounded, row))
+    found = Found(row, board, bounded, row)
+    if quota.brief or found.is_tuned:
+        return found
+    return found._replace(rounded=rounded(board, quota, bounded, row))

@@ -128,7 +128,7 @@ def rank(
     settings = [
         (key, np.array(value))
         for key, value in numbers(plain(run.model.settings) | {"bounds": {}})
-        if np.any(value) and not set(unranked) & {key.split(".")[0], key.split(".")[-1]}
+        if np.any(value) and not set(unranked) & {key, key.split(".")[0], key.split(".")[-1]}
     ]
     certain = run.study.as_certain()
     with run.running("rank"):

@@ -59,7 +59,7 @@ def main() -> None:
     STUDY is a TOML file, a saved result, or a built-in study:
 
     \b
-      fleet, windfarm, blade, shm, shm-case2, hydro
+      fleet, windfarm, blade, shm, shm-case2, hydro, structure
 
     For your own equipment, start with: optimaint init fleet
     """

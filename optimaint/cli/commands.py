@@ -68,6 +68,7 @@ def advise(output: Output, state: dict[str, Any] | None, **arguments: Any) -> No
       --state crack=31 since_routine=40
       --state 'flags=[false,true]'
       --state 'ages=[300,420,90]' 'readings=[40,12,65]' month=4
+      --state record=inspections.xlsx start=2012
     """
     output.simulate(optimaint.advise, state=state or {}, **arguments)
 

@@ -11,7 +11,7 @@ from optimaint.protocol.abilities import Tuning
 
 _PROBES = 64
 _FEW_DECISIONS = 4
-_MOST_STEPS = 10
+_MOST_STEPS = 16
 
 
 class Encoding:

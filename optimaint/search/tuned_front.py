@@ -52,7 +52,7 @@ def tune_front(
     encoding, tuned = Encoding(board.evaluator.model), [cheapest]
     with suppress(OutOfTimeError):
         for row in _tuned(board, quota, encoding, cheapest, starts, objectives, progress):
-            tuned.append(row)  # noqa: PERF402  (time may run out between two)
+            tuned.append(row)
     mixes = [a + share * (b - a) for a, b in pairwise(tuned) for share in _BETWEEN]
     rows = distinct(np.vstack([cheapest, encoding.mended(np.array([*tuned, *mixes]))]))
     with board.deadline.share(math.inf):

@@ -4,8 +4,8 @@ from optimaint.base.docstrings import describing
 
 described = describing("""
     study : str, Path, Study, Model or result
-        A built-in name ("fleet", "windfarm", "blade", "shm", "shm-case2" or "hydro"), the path of
-        a study file or of a saved result, or the object itself.
+        A built-in name ("fleet", "windfarm", "blade", "shm", "shm-case2", "hydro" or "structure"),
+        the path of a study file or of a saved result, or the object itself.
     decision : mapping, optional
         The policy, as a value for each decision by name. By default it is the saved result's, or
         the study's current one, or else the optimum.

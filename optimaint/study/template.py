@@ -12,7 +12,7 @@ from optimaint.base.errors import InputError
 from optimaint.base.files import write_atomically
 from optimaint.base.version import FORMAT
 from optimaint.protocol import Settings
-from optimaint.protocol.abilities import HasTemplate
+from optimaint.protocol.abilities import HasTemplate, plain_forms
 from optimaint.study.catalogue import BUILT_IN
 from optimaint.study.files import Source, load_study
 from optimaint.study.parameters import described
@@ -66,7 +66,9 @@ def init_study(
 def _every_setting(study: Study, name: str) -> str:
     model, values = study.model, study.settings
     current = [f"{_dotted(key)} = {toml(value)}" for key, value in (study.current or {}).items()]
-    blanks = [f"# {_dotted(decision.name)} =" for decision in model.space if not decision.implied]
+    forms = plain_forms(model)  # nobody follows a rule of weights before it has been tuned
+    usual = study.changed({**forms.grid, "bounds": {}}).model if forms else model
+    blanks = [f"# {_dotted(decision.name)} =" for decision in usual.space if not decision.implied]
     lines = [
         *_comment(str(model.settings_type.__doc__)),
         "# Any setting that you leave out keeps its default.",

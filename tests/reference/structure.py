@@ -92,7 +92,7 @@ def _live(case, rule, luck, factor, row):
         for part in np.flatnonzero(actions == REPAIR):
             beliefs[part], ages[part] = case.new, 0
         if not case.benchmark:
-            before = _too_many(_means(beliefs[:, :, -1], truth), case.spare)
+            before = min(before, _too_many(_means(beliefs[:, :, -1], truth), case.spare))
         for part in np.flatnonzero(actions != REPAIR):
             _grow(beliefs[part], case.moves[ages[part]])
             ages[part] += 1

@@ -28,7 +28,7 @@ def advise(settings: StructureSettings, rule: Any, state: StructureState) -> Exh
         *_reason(settings, orders),
         *history.remarks,
     ]
-    data = {
+    data: dict[str, Any] = {
         "year": history.origin + known.year,
         "repair": [part["part"] for part in parts if part["action"] == ACTIONS[REPAIR]],
         "inspect": [part["part"] for part in parts if part["action"] == ACTIONS[INSPECT]],

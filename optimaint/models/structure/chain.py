@@ -89,7 +89,7 @@ def _deeper(crack: Crack, edges: Array, progress: Array) -> Array:
         if power:
             shrunk = np.log1p(np.maximum(-power * progress[:, None] / edges**power, -1)) / power
         else:
-            shrunk = -progress[:, None]
+            shrunk = -progress[:, None].astype(float)
     return np.exp(-edges * np.exp(shrunk) / crack.initial_depth)  # type: ignore[no-any-return]
 
 
@@ -119,7 +119,7 @@ def _yearly_steps(crack: Crack) -> tuple[Array, Array]:
     groups = np.digitize(logs, np.linspace(2 * usual - logs.max(), logs.max(), _STEPS))
     weights, moments = np.bincount(groups, chances), np.bincount(groups, chances * logs)
     used = weights > 0
-    return np.exp(np.minimum(moments[used] / weights[used], 600)), weights[used]
+    return np.exp(np.minimum(moments[used] / weights[used], 600)), weights[used].astype(float)
 
 
 def _points(variable: Normal, count: int) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from optimaint.models.structure.settings import StructureSettings
 from optimaint.protocol.abilities import Tuning
 
 _FIRST_VISITS = (0.07, 0.15, 0.22, 0.3, 0.4, 0.55, 0.7)  # as shares of the life
-_BOLDNESS = 0.3  # a first step moves a threshold by about this power of ten
+_BOLDNESS = 0.15  # a first step moves a threshold by about this power of ten
 _OWN_TERM = {"visit": "structure", "repair": "risk", "inspect": "risk"}
 _STRIDES = {"age": 2.0, "end": 4.0, "failed": 0.5, "best": 0.5}
 

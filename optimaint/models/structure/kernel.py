@@ -116,7 +116,7 @@ def _year(rule: Any, tree: Tree, state: State, year: int, tallies: np.ndarray) -
     before = life.failed
     if is_visited:
         if _repair(state) and not life.benchmark:
-            before = _failed(tree, state)
+            before = min(before, _failed(tree, state))  # a new part may be born failed
         tallies[FINDS, year] += _inspect(tree, state)
     life.failed = _grow(tree, state)
     is_quirk = life.benchmark and is_visited and life.failed < before

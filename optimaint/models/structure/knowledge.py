@@ -92,9 +92,9 @@ class Knowledge:
     def follow(self, actions: np.ndarray, generator: np.random.Generator | None = None) -> None:
         """Live through a year. Without a `generator` to draw the findings, all are clear."""
         self.grow()
-        for part in np.flatnonzero(actions == INSPECT):
+        for part in np.flatnonzero(actions == INSPECT).tolist():
             self.observe(part, bool(generator and generator.random() < self.chance_of(part, True)))
-        for part in np.flatnonzero(actions == REPAIR):
+        for part in np.flatnonzero(actions == REPAIR).tolist():
             self.repair(part)
 
     def _likelihood(self, found: bool) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from optimaint.base.exhibit import Drawing, Exhibit, Table
 from optimaint.base.text import counted, number
-from optimaint.models.structure import exhibits, figures, guesses, policies, simulation
+from optimaint.models.structure import budget, figures, guesses, policies, simulation, wording
 from optimaint.models.structure.kernel import (
     FAILURES,
     FINDS,
@@ -35,7 +35,7 @@ class StructureModel(AssumingModel[StructureSettings]):
 
     name = "structure"
     policy_keys = ("policy", "look_ahead")
-    unranked_keys = ("bins", "look_ahead")
+    unranked_keys = ("bins", "look_ahead", "crack.log_c.mean", "crack.exponent")
 
     def decisions(self) -> list[Decision]:
         if self.settings.policy == "periodic":
@@ -70,7 +70,7 @@ class StructureModel(AssumingModel[StructureSettings]):
 
     def run_to_failure(self, choices: Choices) -> Choices | None:
         idle = policies.idle(self.settings.policy, choices)
-        return idle if exhibits.while_clear(self.assumed, self.complete(choices)) else None
+        return idle if wording.while_clear(self.assumed, self.complete(choices)) else None
 
     def metrics(self) -> list[Metric]:
         money = partial(Metric, unit=self.settings.currency, minimum=0)
@@ -145,10 +145,10 @@ class StructureModel(AssumingModel[StructureSettings]):
         return replace(usual, grid=min(settings.life * (settings.parts + 1), 4_000))
 
     def describe(self, choices: Choices) -> str:
-        return exhibits.describe(self.assumed, self.complete(choices))
+        return wording.describe(self.assumed, self.complete(choices))
 
     def tables(self, choices: Choices) -> list[Table]:
-        return exhibits.tables(self.assumed, self.complete(choices))
+        return wording.tables(self.assumed, self.complete(choices))
 
     def figures(self, choices: Choices) -> dict[str, Drawing]:
         return {"rule": partial(figures.draw_rule, self.assumed, self.complete(choices))}
@@ -200,7 +200,7 @@ class StructureModel(AssumingModel[StructureSettings]):
             for block in range(count)
         ]
         joined = {name: np.vstack([block[name] for block in blocks]) for name in blocks[0]}
-        return exhibits.profile(self.settings, joined, count * size)
+        return budget.profile(self.settings, joined, count * size)
 
     def _by_year(self, policy: Mapping[str, float], streams: Streams) -> dict[str, Array]:
         tallies = self._tallies(policy, streams)

@@ -32,8 +32,9 @@ _FLAW = "(?:cracks?|indications?|defects?|flaws?|findings?|detection|riss|fissur
 _SEEN = "(?:found|detected|seen)"
 _CRACK = any_word(rf"{_FLAW}(?:_{_SEEN})? {_SEEN} find cracked yes y true 1 positive ja oui si")
 _CLEAR = any_word(
-    rf"(?:no|kein|pas_de|sin)_{_FLAW}(?:_{_SEEN})? (?:not|nothing|none)_{_SEEN} no_find none nothing "
-    "nil clear clean sound ok pass(?:ed)? nad nri no n false 0 negative nein non ohne_befund"
+    rf"(?:no|kein|pas_de|sin)_{_FLAW}(?:_{_SEEN})? (?:not|nothing|none)_{_SEEN} no_find none "
+    "nothing nil clear clean sound ok pass(?:ed)? nad nri no n false 0 negative nein non "
+    "ohne_befund"
 )
 _REPAIR = any_word(
     "(?:weld_)?repair(?:ed|s)? replace(?:d|ment)? renew(?:ed|al) reparatur repariert reparation "

@@ -1,7 +1,8 @@
 """Tunes the many weights of a rule by CMA-ES (Hansen and Ostermeier, 2001).
 
 Each generation meets new scenarios, so the weights cannot fit the luck of a few, and more of them
-as the cloud closes in. A rule's cost has several valleys, so a few clouds start, and one goes on.
+as the cloud closes in. A rule's cost has several valleys, so several clouds start, and the
+best go on.
 """
 
 import math
@@ -21,8 +22,7 @@ from optimaint.search.scoreboard import Scoreboard, distinct
 Surcharge = Callable[[Scoreboard, Array], Any]
 """What to add to the cost of each row, such as a price on risk."""
 
-_CLOUDS = 3
-_HEAT = 0.4  # of the generations: after these, one cloud is left
+_HEATS = ((6, 0.2), (2, 0.45), (1, 1.0))  # the clouds left, up to each share of the generations
 _GROWTH = 3  # times that the replications double, from half of the screening
 _AVERAGED = 0.15  # of the generations
 _SHIFTS = (0.2, 0.1, 0.05, 0.02, -0.01, -0.02, -0.05, -0.1, -0.2, -0.5)  # of a limit
@@ -30,15 +30,19 @@ _SHIFTS = (0.2, 0.1, 0.05, 0.02, -0.01, -0.02, -0.05, -0.1, -0.2, -0.5)  # of a 
 
 def tune(board: Scoreboard, quota: Quota, encoding: TunedEncoding, progress: Progress) -> Array:
     """Scored finalists. With limits, they lie on a line from the safer to the riskier."""
-    clouds = [Cloud(board, quota, encoding, number) for number in range(_CLOUDS)]
-    heat = round(_HEAT * quota.generations)
-    for number, cloud in enumerate(clouds):
-        cloud.run(0, heat, part(progress, number / 10, (number + 1) / 10))
-    leaders = np.array([cloud.centre() for cloud in clouds])
-    board.score(leaders, 2**_GROWTH * quota.screening)
-    best = clouds[clouds[0].penalty.merit(board, leaders).argmin()]
-    best.run(heat, quota.generations, part(progress, _CLOUDS / 10, 1))
-    finalists = distinct(np.vstack([best.finalists(), leaders]))
+    clouds = [Cloud(board, quota, encoding, number) for number in range(_HEATS[0][0])]
+    first, leaders = 0, np.empty((0, len(encoding.model.space)))
+    for heat, (count, share) in enumerate(_HEATS):
+        if count < len(clouds):
+            leaders = np.array([cloud.centre() for cloud in clouds])
+            board.score(leaders, 2**_GROWTH * quota.screening)
+            order = clouds[0].penalty.merit(board, leaders).argsort(kind="stable")
+            clouds = [clouds[place] for place in order[:count]]
+        last, stage = round(share * quota.generations), part(progress, heat / 3, (heat + 1) / 3)
+        for place, cloud in enumerate(clouds):
+            cloud.run(first, last, part(stage, place / count, (place + 1) / count))
+        first = last
+    finalists = distinct(np.vstack([clouds[0].finalists(), leaders]))
     board.score(finalists, quota.screening_at(1))
     return finalists
 
@@ -58,7 +62,7 @@ class Cloud:
         self._surcharge, self.penalty = surcharge, Penalty(board)
         generator = np.random.default_rng([quota.seed, number])
         self._strategy = _strategy(len(encoding.free), quota.population, generator)
-        self._centres = [np.zeros(len(encoding.free))]
+        self._centres: list[Array] = [np.zeros(len(encoding.free))]
         self._slopes: list[Array] = []
 
     def run(self, first: int, last: int, progress: Progress) -> None:

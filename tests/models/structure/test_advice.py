@@ -111,7 +111,9 @@ def test_parts_keep_their_names(advised):
 def test_a_crack_that_is_left_and_a_surprising_finding_are_pointed_out(advised):
     assert "leaves a known crack in 2" in advised(policy=PLAIN | {"repair": 1}).warnings[0]
     coarse = {"detection": {"alpha": 12, "beta": 0.1}}
-    assert "chance of only" in advised("Part,Year,Finding\n1,1,crack\n", settings=coarse).warnings[0]
+    assert (
+        "chance of only" in advised("Part,Year,Finding\n1,1,crack\n", settings=coarse).warnings[0]
+    )
 
 
 @pytest.mark.parametrize(

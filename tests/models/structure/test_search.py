@@ -40,9 +40,10 @@ def test_a_limit_on_the_yearly_chance_of_failure_binds():
     assert free["cost"].high < held.metrics["cost"].mean < held.plainer.metrics["cost"].mean
 
 
-def test_a_limit_that_new_parts_miss_is_refused():
+def test_limits_that_no_rule_meets_are_refused():
+    limits = {"failure_probability": 1e-6, "spending": 1}
     with pytest.raises(InfeasibleError):
-        optimize("structure", settings=BRIEF, samples=256, at_most={"failure_probability": 0})
+        optimize("structure", settings=BRIEF, samples=256, at_most=limits)
 
 
 def test_along_the_front_spending_buys_safety():
@@ -67,7 +68,7 @@ def test_the_search_gives_the_same_bits_on_any_number_of_cores():
 
 def test_a_time_limit_still_gives_a_rule():
     best = optimize("structure", samples=256, time_limit=1e-6)
-    assert best.search.stopped and best.metrics["cost"].mean < 100
+    assert best.search.stopped and best.run_to_failure.saving.low > 0
 
 
 def test_a_users_own_algorithm_can_tune_the_weights():

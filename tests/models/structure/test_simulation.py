@@ -83,7 +83,9 @@ def test_other_laws_of_growth_fail_as_sampled_cracks_do(crack):
     for year in (12, 30):
         sampled = np.mean(way < year * rate)
         assert 0.002 < sampled < 0.99
-        assert failed_by_year(crack=crack)[year] == approx(sampled, abs=4.5 * (sampled / count) ** 0.5)
+        assert failed_by_year(crack=crack)[year] == approx(
+            sampled, abs=4.5 * (sampled / count) ** 0.5
+        )
 
 
 @settings(max_examples=8)
@@ -144,7 +146,9 @@ def test_on_the_same_luck_the_kernel_lives_the_plain_loops_lives(policy, quirks,
     changes = benchmark((7, 5), benchmark=quirks, correlation=correlation, **CAMPAIGN)
     streams, case = Streams(32, (3,)), plain.structure(settings_of(**changes))
     key = streams.generator("findings").integers(2**64, dtype=np.uint64)
-    draws = np.array([[numbered(key, n, lane, 32) for n in range(1 + 7 * 31)] for lane in range(32)])
+    draws = np.array(
+        [[numbered(key, n, lane, 32) for n in range(1 + 7 * 31)] for lane in range(32)]
+    )
     rows = plain.simulate(case, plain.rule(policy), draws[:, 1:].reshape(32, 7, 31), draws[:, 0])
     found = simulated(changes, policy, streams)
     assert rows[:, -1].any()
@@ -208,7 +212,11 @@ def test_in_another_world_the_rule_keeps_its_beliefs_and_the_cracks_do_not():
 
 
 def test_other_units_of_depth_and_money_change_nothing_else():
-    crack = {"initial_depth": 1e-3, "critical_depth": 0.02, "log_c.mean": -35.2 + 0.75 * math.log(1e3)}
+    crack = {
+        "initial_depth": 1e-3,
+        "critical_depth": 0.02,
+        "log_c.mean": -35.2 + 0.75 * math.log(1e3),
+    }
     changes = {f"crack.{key}": value for key, value in crack.items()} | {"detection.alpha": 0.008}
     changes["costs"] = {"inspection": 1e4, "repair": 2e5, "failure": 1e8}
     usual, scaled = (simulated(x, SCORED, Streams(64, (0,))) for x in ({}, changes))
