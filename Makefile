@@ -3,7 +3,7 @@ PYTHON ?= python3
 OUT ?= out
 # For `make results`: the wind farm's weather record. Without one, the stand-in is used.
 WEATHER ?=
-BENCHMARKS = kernels commands noise fronts searches seeds fleet plants logs uncertainty few_failures peers.repyability_peer
+BENCHMARKS = kernels commands noise fronts searches seeds structures fleet plants logs uncertainty few_failures peers.repyability_peer
 
 .PHONY: run test test-slow lint test-browser results benchmarks
 
@@ -26,7 +26,7 @@ test-browser: .venv/dev/ready
 
 results: .venv/run/ready
 	rm -rf results
-	set -e; for script in blade shm hydro fleet; do .venv/run/bin/python problems/$$script.py; done
+	set -e; for script in blade shm hydro structure fleet; do .venv/run/bin/python problems/$$script.py; done
 	.venv/run/bin/python problems/windfarm.py $(WEATHER)
 	.venv/run/bin/python problems/summary.py
 

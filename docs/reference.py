@@ -17,6 +17,7 @@ _PAGES = {
     "blade": "papers.md#blade",
     "shm": "papers.md#monitoring",
     "hydro": "papers.md#hydro",
+    "structure": "structures.md",
 }
 _LONGEST_DEFAULT = 44
 _INTRODUCTION = """# Study files
@@ -44,7 +45,7 @@ y2 = 0.08
 | Key | Meaning |
 |---|---|
 | `format` | The version of the file format: 1 |
-| `model` | `fleet`, `blade`, `shm` or `hydro` |
+| `model` | `fleet`, `blade`, `shm`, `hydro` or `structure` |
 | `name` | The title in reports. By default, the file's name |
 | `[current]` | The decisions of the policy that you follow today. Results then give the saving against it. It may have its own `policy`, `predictive`, `booking` or `repair`, and keeps its form when `--set` changes those |
 | `[limits]` | `at_most = {METRIC = VALUE}` and `at_least = {...}`: what a recommended policy must meet. `--max` and `--min` go before them |

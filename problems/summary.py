@@ -32,6 +32,16 @@ PAPERS = {
         "among thresholds; the best of any form is in the last table.",
         ("figure_4", "search", "search_front"),
     ),
+    "structure": (
+        "Structures of many parts (the IMP-MARL benchmark)",
+        "Costs are discounted totals, with `benchmark = true` in the first table. Each rule is "
+        "from one search (seed 0), scored on fresh scenarios. **The contest is not even:** "
+        "our rule sees every part, while each learning agent sees only its own, except where the "
+        "table says *central*. On the other side, each learner's cost is the best of many runs and "
+        "noisy scores, and so a little lucky. A tie is within their last printed digit. "
+        "[The model, and the sources](../docs/structures.md#the-benchmark).",
+        ("benchmark", "rule", "search_front"),
+    ),
     "fleet": ("Fleets", "Costs are in each study's own units.", ()),
     "windfarm": ("An offshore wind farm", "", ()),
 }

@@ -94,6 +94,8 @@ class Tuning(NamedTuple):
     """A row of policy."""
     steps: Array
     """Each row is a change of policy that is about as bold as any other."""
+    keener: Array
+    """So many of each step make a rule that does much more work, for meeting a limit."""
 
 
 @runtime_checkable

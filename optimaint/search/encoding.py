@@ -110,7 +110,7 @@ class TunedEncoding(Encoding):
     """For a rule of weights: each variable says how far to go along one of a tuning's steps."""
 
     def __init__(self, model: Model[Any], tuning: Tuning) -> None:
-        self._weights, self._tuning = Encoding(model), tuning
+        self._weights, self.tuning = Encoding(model), tuning
         self.model = model
         self.free = [Decision(f"step{place}", 0, 1) for place in range(len(tuning.steps))]
 
@@ -119,5 +119,5 @@ class TunedEncoding(Encoding):
 
     def stepped(self, steps: Array) -> Array:
         """The policies so many steps from the centre, within the bounds."""
-        rows = self._tuning.centre + steps @ self._tuning.steps
+        rows = self.tuning.centre + steps @ self.tuning.steps
         return self._weights.decode(self._weights.points(rows))

@@ -13,10 +13,22 @@ from optimaint.search.scoreboard import CAUTION, Scoreboard
 _FIELD = 24
 _ROUNDS = 4
 _TEMPTING = 3
+_RERUNS = 5
 
 
 def race(board: Scoreboard, quota: Quota, candidates: Array) -> Array:
-    """Double the replications and halve the field, until a few are left. Those, the best first."""
+    """Double the replications and halve the field, until a few are left. Those, the best first.
+
+    If they all turn out to miss a limit, the others race again.
+    """
+    for _ in range(_RERUNS):
+        field = _heats(board, quota, candidates)
+        if not board.violation(field[:1])[0] or board.violation(candidates).all():
+            break
+    return field
+
+
+def _heats(board: Scoreboard, quota: Quota, candidates: Array) -> Array:
     samples = 4 * quota.screening
     last = samples << (1 if quota.brief else _ROUNDS - 1)
     if board.limits:  # decided by a level, not by a paired difference: that takes more samples

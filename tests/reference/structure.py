@@ -83,29 +83,42 @@ def _live(case, rule, luck, factor, row):
     beliefs = np.empty((case.parts, *case.first.shape))
     beliefs[:] = case.first
     weights = np.full(len(case.first), 1 / len(case.first))
-    truth = weights if case.benchmark else 1.0 * (np.arange(len(weights)) == factor)
+    truth = 1.0 * (np.arange(len(weights)) == factor)
     ages, finds = np.zeros(case.parts, np.int64), np.zeros(case.parts, np.int64)
     all_clear, found = np.ones(case.parts), np.zeros(case.parts, np.bool_)
     for year in range(case.life):
         actions = _decide(case, rule, year, beliefs, ages, weights, found)
-        before = _too_many(_means(beliefs[:, :, -1], truth), case.spare)
+        before = _failed(case, beliefs, weights)
         for part in np.flatnonzero(actions == REPAIR):
             beliefs[part], ages[part] = case.new, 0
         if not case.benchmark:
-            before = min(before, _too_many(_means(beliefs[:, :, -1], truth), case.spare))
+            before = min(before, _failed(case, beliefs, weights))
         for part in np.flatnonzero(actions != REPAIR):
             _grow(beliefs[part], case.moves[ages[part]])
             ages[part] += 1
-        old_truth, failed = truth.copy(), _means(beliefs[:, :, -1], truth)
+        after, marginals = _failed(case, beliefs, weights), _means(beliefs[:, :, -1], weights)
+        drawn_under = weights.copy() if case.benchmark else truth
         found[:] = False
         for part in np.flatnonzero(actions == INSPECT):
-            chance = _mean(beliefs[part], old_truth, case.detection)
+            chance = _mean(beliefs[part], drawn_under, case.detection)
             all_clear[part] *= 1 if case.benchmark and chance < 1e-5 else 1 - chance
             found[part] = all_clear[part] <= luck[part, finds[part]]
             _observe(beliefs[part], weights, case.detection if found[part] else 1 - case.detection)
         all_clear[found], finds = 1, finds + found
-        failed = np.where(actions == INSPECT, failed, _means(beliefs[:, :, -1], truth))
-        _charge(case, year, actions, found, before, _too_many(failed, case.spare), row)
+        if case.benchmark and len(weights) > 1:
+            marginals = np.where(actions == INSPECT, marginals, _means(beliefs[:, :, -1], weights))
+            after = _too_many(marginals, case.spare)
+        _charge(case, year, actions, found, before, after, row)
+
+
+@njit
+def _failed(case, beliefs, weights):
+    if case.benchmark:
+        return _too_many(_means(beliefs[:, :, -1], weights), case.spare)
+    total = 0.0
+    for factor, weight in enumerate(weights):
+        total += weight * _too_many(beliefs[:, factor, -1].copy(), case.spare)
+    return total
 
 
 @njit

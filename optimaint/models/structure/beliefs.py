@@ -81,9 +81,9 @@ def chance(tree: Tree, node: int, side: int, years: int, kind: int, weights: np.
     at = chances_at(tree, node, side, years, kind)
     if tree.nodes[node].width == 1:
         return min(np.float64(tree.numbers[at]), 1.0)
-    terms = filled(_ZERO)
+    terms, own = filled(_ZERO), min(side, tree.sizes[0].sides - 1) * FACTORS
     for factor in range(0, FACTORS, WIDTH):
-        terms += load(tree.numbers, at + factor) * load(weights, side * FACTORS + factor)
+        terms += load(tree.numbers, at + factor) * load(weights, own + factor)
     return min(np.float64(total(terms)), 1.0)
 
 

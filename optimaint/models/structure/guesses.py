@@ -12,6 +12,7 @@ from optimaint.models.structure.settings import StructureSettings
 from optimaint.protocol.abilities import Tuning
 
 _FIRST_VISITS = (0.07, 0.15, 0.22, 0.3, 0.4, 0.55, 0.7)  # as shares of the life
+_KEEN = 0.2
 _BOLDNESS = 0.15  # a first step moves a threshold by about this power of ten
 _OWN_TERM = {"visit": "structure", "repair": "risk", "inspect": "risk"}
 _STRIDES = {"age": 2.0, "end": 4.0, "failed": 0.5, "best": 0.5}
@@ -20,14 +21,17 @@ Terms = dict[str, float]
 
 
 def thresholds(settings: StructureSettings) -> list[dict[str, float]]:
-    """Plain rules that first visit at various ages, inspect most parts, and repair after a find."""
+    """Plain rules that first visit at various ages, inspect most parts, and repair after a find.
+
+    The keenest work on to the end, as a limit on the yearly risk needs.
+    """
     years = {int(share * settings.life) for share in _FIRST_VISITS}
     return [
         {
             "visit": 10 ** usual["structure"],
             "repair": 10 ** (0.7 * cracked["risk"] + 0.3 * usual["risk"]),
             "inspect": max(10 ** (usual["risk"] - 0.3), LEAST_CHANCE),
-            "last_year": int(0.85 * settings.life) - 1,
+            "last_year": int((1 if year < _KEEN * settings.life else 0.85) * settings.life) - 1,
         }
         for year, (usual, cracked) in enumerate(_untouched(settings))
         if year in years
@@ -55,7 +59,8 @@ def tuning(settings: StructureSettings, plain: Mapping[str, float]) -> Tuning:
     rows = np.array(
         [[row.get(name, 0.0) for name in (*WEIGHTS, SHARE)] for row in (centre, *steps)]
     )
-    return Tuning(rows[0], _BOLDNESS * rows[1:])
+    keener = np.array([len(step) == 1 and SHARE not in step for step in steps]) / _BOLDNESS
+    return Tuning(rows[0], _BOLDNESS * rows[1:], keener)
 
 
 def _step(score: str, term: str, typical: Terms) -> dict[str, float]:

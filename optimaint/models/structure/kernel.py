@@ -29,6 +29,7 @@ from optimaint.models.structure.beliefs import (
 )
 from optimaint.models.structure.chain import FACTORS, FAILED, FOUND
 from optimaint.models.structure.groups import FACT, NOW, SOON, structure_failed
+from optimaint.models.structure.mixture import mixed_failed
 from optimaint.models.structure.rules import assign, risk, visits
 
 VISITS, INSPECTIONS, FINDS, REPAIRS, FAILURES, STANDING = constants(6)
@@ -54,6 +55,7 @@ class Life:
     lanes: int
     # Of the replication under way.
     lane: int
+    factor: int
     groups: int
     failed: float  # the structure's actual chance, at the start of the year
     has_news: bool  # findings have changed it
@@ -69,7 +71,8 @@ class State(NamedTuple):
     weights: np.ndarray
     """By side and value of the shared factor."""
     counts: np.ndarray
-    """Room to count failed parts in."""
+    mixed_counts: np.ndarray
+    """Both are room to count failed parts in."""
 
 
 @kernel
@@ -94,11 +97,8 @@ def _build(state: State, lane: int) -> None:
         part.number, part.finds = number, 0
         _draw_luck(life, part)
     if life.correlated:
-        # The benchmark has no true factor: it draws findings from the weights themselves.
-        true = int(FACTORS * numbered(life.key, 0, lane, life.lanes))
-        for factor in range(FACTORS):
-            state.weights[ASSUMED, factor] = 1 / FACTORS
-            state.weights[ACTUAL, factor] = 1 / FACTORS if life.benchmark else factor == true
+        life.factor = int(FACTORS * numbered(life.key, 0, lane, life.lanes))
+        state.weights[:] = 1 / FACTORS
 
 
 @step(inline=True)
@@ -111,25 +111,43 @@ def _draw_luck(life: Any, part: Any) -> None:
 def _year(rule: Any, tree: Tree, state: State, year: int, tallies: np.ndarray) -> None:
     life = state.life[0]
     if life.has_news:
-        life.failed, life.has_news = _failed(tree, state), False
+        life.failed, life.has_news = _failed(tree, state, 0), False
     is_visited = _decide(rule, tree, state, year) and _order_work(state, year, tallies)
     before = life.failed
+    if is_visited and _repair(state) and not life.benchmark:
+        before = min(before, _failed(tree, state, 0))  # a new part may be born failed
+    life.failed = _failed(tree, state, 1)
     if is_visited:
-        if _repair(state) and not life.benchmark:
-            before = min(before, _failed(tree, state))  # a new part may be born failed
         tallies[FINDS, year] += _inspect(tree, state)
-    life.failed = _grow(tree, state)
+    _age(tree, state)
+    if life.has_news and life.benchmark and life.correlated:
+        life.failed = _failed_as_in_benchmark(tree, state)
     is_quirk = life.benchmark and is_visited and life.failed < before
     tallies[FAILURES, year] += life.failed if is_quirk else max(life.failed - before, 0.0)
     tallies[STANDING, year] += 1.0 - before
 
 
 @step(inline=True)
-def _failed(tree: Tree, state: State) -> float:
+def _failed(tree: Tree, state: State, ahead: int) -> float:
+    """The structure's actual chance, now or a year `ahead`. A part under repair does not age."""
+    life, groups = state.life[0], state.groups
+    if life.correlated and not life.benchmark:
+        return mixed_failed(tree, groups, life.groups, ahead, state.weights, state.mixed_counts)
+    for place in range(life.groups):
+        group = groups[place]
+        years = group.years + (0 if group.repairs else ahead)
+        group.failed = chance(tree, group.node, ACTUAL, years, FAILED, state.weights)
+    return structure_failed(groups, life.groups, FACT, state.counts)
+
+
+@step(inline=True)
+def _failed_as_in_benchmark(tree: Tree, state: State) -> float:
+    """At the year's end. Its findings count only for the parts that were not inspected."""
     count = state.life[0].groups
     for place in range(count):
         group = state.groups[place]
-        group.failed = chance(tree, group.node, ACTUAL, group.years, FAILED, state.weights)
+        if not group.inspections:
+            group.failed = chance(tree, group.node, ACTUAL, group.years, FAILED, state.weights)
     return structure_failed(state.groups, count, FACT, state.counts)
 
 
@@ -202,7 +220,7 @@ def _repair(state: State) -> bool:
 
 @step(inline=True)
 def _inspect(tree: Tree, state: State) -> int:
-    """The number of finds. The inspected groups keep the failure chance from before them."""
+    """The number of finds."""
     life, finds = state.life[0], 0
     count = life.groups
     if not has_room(tree, min(2 * count, len(state.parts))):
@@ -210,8 +228,7 @@ def _inspect(tree: Tree, state: State) -> int:
     for place in range(count):
         group = state.groups[place]
         if group.inspections:
-            group.failed = chance(tree, group.node, ACTUAL, group.years + 1, FAILED, state.weights)
-            group.actual_find = chance(tree, group.node, ACTUAL, group.years, FOUND, state.weights)
+            group.actual_find = _chance_of_find(tree, state, group)
     for place in range(count):
         group = state.groups[place]
         if group.inspections:
@@ -219,6 +236,16 @@ def _inspect(tree: Tree, state: State) -> int:
             _learn(tree, state, group, found)
             finds, life.has_news = finds + found, True
     return finds
+
+
+@step(inline=True)
+def _chance_of_find(tree: Tree, state: State, group: Any) -> float:
+    """At the true factor. The benchmark has none, and goes by the weights at the year's start."""
+    life = state.life[0]
+    if life.benchmark or tree.nodes[group.node].width == 1:
+        return chance(tree, group.node, ACTUAL, group.years, FOUND, state.weights)
+    at = chances_at(tree, group.node, ACTUAL, group.years, FOUND)
+    return min(np.float64(tree.numbers[at + life.factor]), 1.0)
 
 
 @step(inline=True)
@@ -246,7 +273,7 @@ def _draw_finds(state: State, group: Any) -> int:
 def _learn(tree: Tree, state: State, group: Any, found: int) -> None:
     node, years = group.node, group.years
     if tree.nodes[node].width > 1:
-        for side in range(ACTUAL if state.life[0].benchmark else ASSUMED, ASSUMED + 1):
+        for side in range(tree.sizes[0].sides):
             finding = chances_at(tree, node, side, years, FOUND)
             _weigh(state.weights, side, tree.numbers, finding, found, group.count - found)
     if 0 < found < group.count:
@@ -275,13 +302,8 @@ def _weigh(
 
 
 @step(inline=True)
-def _grow(tree: Tree, state: State) -> float:
-    """Age the parts that had no work. The structure's failure chance, before the findings."""
-    count = state.life[0].groups
-    for place in range(count):
+def _age(tree: Tree, state: State) -> None:
+    for place in range(state.life[0].groups):
         group = state.groups[place]
         group.just_found = group.inspections > 0 and tree.nodes[group.node].found
-        if not group.inspections:
-            group.years += group.repairs == 0
-            group.failed = chance(tree, group.node, ACTUAL, group.years, FAILED, state.weights)
-    return structure_failed(state.groups, count, FACT, state.counts)
+        group.years += group.repairs + group.inspections == 0

@@ -41,6 +41,7 @@ def run(
         np.zeros(settings.parts, np.int64),
         aligned((2, FACTORS), np.float32),
         np.zeros((2, settings.spare + 1)),
+        aligned((settings.spare + 3, FACTORS), float),
     )
     tallies = np.zeros((len(rules), TALLIES, settings.life))
     with borrowed(chains, settings.parts) as tree:

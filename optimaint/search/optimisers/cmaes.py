@@ -8,6 +8,7 @@ best go on.
 import math
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from optimaint.protocol import Array
 from optimaint.search.encoding import TunedEncoding
 from optimaint.search.optimisers.penalty import Penalty
 from optimaint.search.quota import Progress, Quota, part
-from optimaint.search.scoreboard import Scoreboard, distinct
+from optimaint.search.scoreboard import Limit, Scoreboard, distinct
 
 Surcharge = Callable[[Scoreboard, Array], Any]
 """What to add to the cost of each row, such as a price on risk."""
@@ -25,11 +26,12 @@ Surcharge = Callable[[Scoreboard, Array], Any]
 _HEATS = ((6, 0.2), (2, 0.45), (1, 1.0))  # the clouds left, up to each share of the generations
 _GROWTH = 3  # times that the replications double, from half of the screening
 _AVERAGED = 0.15  # of the generations
-_SHIFTS = (0.2, 0.1, 0.05, 0.02, -0.01, -0.02, -0.05, -0.1, -0.2, -0.5)  # of a limit
+_ROOM = 0.04  # of a limit
+_SHIFTS = np.outer([1, -1], 2.0 ** np.arange(-6, 4)).ravel()  # along the way to more work
 
 
 def tune(board: Scoreboard, quota: Quota, encoding: TunedEncoding, progress: Progress) -> Array:
-    """Scored finalists. With limits, they lie on a line from the safer to the riskier."""
+    """Scored finalists. With limits, some do more work than the winner, and some less."""
     clouds = [Cloud(board, quota, encoding, number) for number in range(_HEATS[0][0])]
     first, leaders = 0, np.empty((0, len(encoding.model.space)))
     for heat, (count, share) in enumerate(_HEATS):
@@ -63,7 +65,6 @@ class Cloud:
         generator = np.random.default_rng([quota.seed, number])
         self._strategy = _strategy(len(encoding.free), quota.population, generator)
         self._centres: list[Array] = [np.zeros(len(encoding.free))]
-        self._slopes: list[Array] = []
 
     def run(self, first: int, last: int, progress: Progress) -> None:
         """These of the quota's generations."""
@@ -76,27 +77,25 @@ class Cloud:
 
     def centre(self) -> Array:
         """The policy at the mean of the last centres, which is surer than the very last."""
-        return self._encoding.stepped(self._recent(self._centres)[None])[0]
+        return self._encoding.stepped(self._settled()[None])[0]
 
     def finalists(self) -> Array:
-        centre = self._recent(self._centres)
-        points = [centre, self._centres[-1]]
-        if self._slopes:
-            points += [centre + shift * self._recent(self._slopes) for shift in _SHIFTS]
+        points = [self._settled(), self._centres[-1]]
+        if self._board.limits:
+            points += [points[0] + shift * self._encoding.tuning.keener for shift in _SHIFTS]
         return self._encoding.stepped(np.array(points))
 
     def _move(self, samples: int) -> None:
         board, points = self._board, np.array(self._strategy.ask())
         blocks = board.evaluator.blocks_for(self._quota.screening)
         trial = board.afresh(block_size(self._encoding.model, samples, blocks))
+        trial.limits = [_inside(limit) for limit in board.limits]
         trial.score(rows := self._encoding.stepped(points), samples)
         self.penalty.learn(trial, rows)
         merit = self.penalty.merit(trial, rows) + self._surcharge(trial, rows)
         with warnings.catch_warnings(action="ignore"):  # such as of equal costs, on a plateau
             self._strategy.tell(list(points), merit.tolist())
         self._centres.append(np.array(self._strategy.mean))
-        if board.limits:
-            self._slopes.append(_slope(points, trial.excess(rows, caution=0).max(axis=1)))
 
     def _note_leader(self) -> None:
         board, rows = self._board, self.centre()[None]
@@ -104,8 +103,15 @@ class Cloud:
         board.score(rows, self._quota.screening_at(1))
         board.note_leader(rows)
 
-    def _recent(self, values: list[Array]) -> Array:
-        return np.mean(values[-math.ceil(_AVERAGED * len(values)) :], axis=0)  # type: ignore[no-any-return]
+    def _settled(self) -> Array:
+        recent = self._centres[-math.ceil(_AVERAGED * len(self._centres)) :]
+        return np.mean(recent, axis=0)  # type: ignore[no-any-return]
+
+
+def _inside(limit: Limit) -> Limit:
+    """A rule's risk moves in steps, and a cloud would settle on one that only just misses."""
+    room = _ROOM * abs(limit.value)
+    return replace(limit, value=limit.value + (room if limit.is_floor else -room))
 
 
 def _strategy(variables: int, population: int, generator: np.random.Generator) -> Any:
@@ -119,10 +125,3 @@ def _strategy(variables: int, population: int, generator: np.random.Generator) -
         "verbose": -9,
     }
     return cma.CMAEvolutionStrategy(np.zeros(variables), 1.0, options)
-
-
-def _slope(points: Array, excess: Array) -> Array:
-    """The likeliest step that adds 1 to the excess, with no weight on a few ruinous policies."""
-    excess = excess.clip(*np.quantile(excess, [0.1, 0.9]))
-    excess = excess - excess.mean()
-    return excess @ points / (excess @ excess or 1)  # type: ignore[no-any-return]

@@ -174,8 +174,8 @@ def test_where_equal_parts_get_unequal_orders_the_two_agree_on_average(changes, 
 def test_without_the_quirks_shared_cracks_fail_together():
     changes = {"correlation": 0.8, "parts": 20, "needed": 16}
     together = Knowledge(settings_of(**changes)).structure_failed(30)
-    result = evaluate("structure", NOTHING, settings=changes, samples=8_192)
-    assert_agrees(result.metrics["failure_probability"], together)
+    found = simulated(changes, NOTHING, Streams(1, (0,)))
+    assert found["failure_probability"] == approx([together], rel=1e-5)
     apart = simulated(changes | {"benchmark": True}, NOTHING, Streams(1, (0,)))
     assert apart["failure_probability"] < together / 5
 
