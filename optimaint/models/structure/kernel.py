@@ -71,7 +71,7 @@ class State(NamedTuple):
     weights: np.ndarray
     """By side and value of the shared factor."""
     counts: np.ndarray
-    mixed_counts: np.ndarray
+    tails: np.ndarray
     """Both are room to count failed parts in."""
 
 
@@ -132,7 +132,7 @@ def _failed(tree: Tree, state: State, ahead: int) -> float:
     """The structure's actual chance, now or a year `ahead`. A part under repair does not age."""
     life, groups = state.life[0], state.groups
     if life.correlated and not life.benchmark:
-        return mixed_failed(tree, groups, life.groups, ahead, state.weights, state.mixed_counts)
+        return mixed_failed(tree, groups, life.groups, ahead, state.weights, state.tails)
     for place in range(life.groups):
         group = groups[place]
         years = group.years + (0 if group.repairs else ahead)

@@ -1,53 +1,51 @@
 """The chance that a structure has failed, where its first parts share a factor.
 
-Given the factor the parts are independent, so they are counted for each of its values at once.
+Given the factor the parts are independent, so they are counted for a pack of its values at once.
 """
 
 from typing import Any
 
 import numpy as np
+from numpy import float32
 
 from optimaint.kernels.jit import step
+from optimaint.kernels.packs import WIDTH, Pack, filled, load, store, total
 from optimaint.models.structure.beliefs import ACTUAL, Tree, chances_at
 from optimaint.models.structure.chain import FACTORS, FAILED
 
 _RULED_OUT = 1e-14  # a weight below this adds less than rounding does
+_NEXT_TO_NONE = float32(1e-30)  # a chance that rose from 0 would pass through slow denormals
 
 
 @step
 def mixed_failed(
-    tree: Tree, groups: Any, count: int, ahead: int, weights: np.ndarray, counts: np.ndarray
+    tree: Tree, groups: Any, count: int, ahead: int, weights: np.ndarray, tails: np.ndarray
 ) -> float:
-    """`ahead` years from now. `counts` is room to work in: `spare` + 3 rows, by factor."""
-    low, high = 0, FACTORS
-    while weights[ACTUAL, low] < _RULED_OUT:
-        low += 1
-    while weights[ACTUAL, high - 1] < _RULED_OUT:
-        high -= 1
-    chances, width = counts[-1], high - low
-    counts[:] = 0.0
-    counts[0] = 1.0
-    for place in range(count):
-        group = groups[place]
-        years = group.years + (0 if group.repairs else ahead)
-        at = chances_at(tree, group.node, ACTUAL, years, FAILED)
-        stride = np.int64(tree.nodes[group.node].width > 1)
-        for factor in range(width):
-            chances[factor] = min(tree.numbers[at + stride * (low + factor)], 1.0)
-        for _ in range(group.count):
-            _count_in(counts, chances, width)
-    too_many, failed = counts[-2], 0.0
-    for factor in range(width):
-        failed += weights[ACTUAL, low + factor] * too_many[factor]
+    """`ahead` years from now. `tails[j]` is room for the chance that more than j have failed."""
+    failed = 0.0
+    for first in range(0, FACTORS, WIDTH):
+        shares = load(weights, ACTUAL * FACTORS + first)
+        if total(shares) < _RULED_OUT:
+            continue
+        for most in range(len(tails)):
+            store(tails, most * WIDTH, filled(_NEXT_TO_NONE))
+        for place in range(count):
+            group = groups[place]
+            years = group.years + (0 if group.repairs else ahead)
+            at = chances_at(tree, group.node, ACTUAL, years, FAILED)
+            is_wide = tree.nodes[group.node].width > 1
+            chances = load(tree.numbers, at + first) if is_wide else filled(tree.numbers[at])
+            for _ in range(group.count):
+                _count_in(tails, chances)
+        failed += total(shares * load(tails, (len(tails) - 1) * WIDTH))
     return min(failed, 1.0)
 
 
 @step(inline=True)
-def _count_in(counts: np.ndarray, chances: np.ndarray, width: int) -> None:
-    """One more part. The last count is of too many, which no further part changes."""
-    for failed in range(len(counts) - 3, -1, -1):
-        these, more = counts[failed], counts[failed + 1]
-        for factor in range(width):
-            failing = these[factor] * chances[factor]
-            these[factor] -= failing
-            more[factor] += failing
+def _count_in(tails: np.ndarray, chances: Pack) -> None:
+    """One more part."""
+    fewer = filled(float32(1))
+    for most in range(len(tails)):
+        tail = load(tails, most * WIDTH)
+        store(tails, most * WIDTH, tail + (fewer - tail) * chances)
+        fewer = tail

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from optimaint.kernels.memory import aligned
+from optimaint.kernels.packs import WIDTH
 from optimaint.kernels.records import table
 from optimaint.models.structure.beliefs import borrowed
 from optimaint.models.structure.chain import FACTORS, chain_of
@@ -41,7 +42,7 @@ def run(
         np.zeros(settings.parts, np.int64),
         aligned((2, FACTORS), np.float32),
         np.zeros((2, settings.spare + 1)),
-        aligned((settings.spare + 3, FACTORS), float),
+        aligned((settings.spare + 1, WIDTH), np.float32),
     )
     tallies = np.zeros((len(rules), TALLIES, settings.life))
     with borrowed(chains, settings.parts) as tree:
