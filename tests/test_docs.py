@@ -50,8 +50,10 @@ def _saved(name, text):
 
 
 def test_the_reference_is_that_of_todays_settings():
-    reference = runpy.run_path(str(ROOT / "docs" / "reference.py"))
-    assert reference["PAGE"].read_text("utf-8") == reference["page"](), "run docs/reference.py"
+    reference = runpy.run_path(str(ROOT / "docs" / "tools" / "reference.py"))
+    assert reference["PAGE"].read_text("utf-8") == reference["page"](), (
+        "run docs/tools/reference.py"
+    )
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "results" / "README.md"], ids=lambda p: p.stem)

@@ -16,7 +16,7 @@ from optimaint.analyses.searching import find
 from optimaint.base.errors import InputError, suggest
 from optimaint.base.text import listed
 from optimaint.montecarlo.assessment import REPORT_BLOCKS, Assessment
-from optimaint.protocol import Array, Metric
+from optimaint.protocol import Array, Metric, Model
 from optimaint.protocol.abilities import HasBound, Remarks, plain_forms
 from optimaint.results.records import (
     Comparison,
@@ -90,6 +90,7 @@ def optimize(
     run = Run(
         study, options, at_most=at_most, at_least=at_least, bound=bound, robust=robust, **chosen
     )
+    other_form = _grid_form(run.model) if method == "grid" else []
     run = forms.for_method(run, method)
     if bound and not isinstance(run.model, HasBound):
         name = run.model.name
@@ -105,7 +106,9 @@ def optimize(
         notes += [] if robust else rivals.in_other_forms(run, found)
         room = account.room(run, found, _share(run, found))
     best = replace(_optimum(run, point, method, found, () if robust else run.limits), **room)
-    return replace(best, notes=best.notes + notes, warnings=best.warnings + warnings, bound=lowest)
+    return replace(
+        best, notes=other_form + best.notes + notes, warnings=best.warnings + warnings, bound=lowest
+    )
 
 
 @described
@@ -256,17 +259,19 @@ def _side_by_side(
 
 def _terms(ga: Found, grid: Found) -> list[str]:
     """What was compared, where that was not a GA and a grid over all decisions together."""
-    notes = []
-    if plain := plain_forms(ga.model):
-        notes.append(
-            f"No grid can cover so many weights, so the grid had {set_option(plain.grid)}."
-        )
+    notes = _grid_form(ga.model)
     if grid.plant:
         last = ", and a last one took the GA's prices" if grid.plant.is_coupled else ""
         notes.append(f"One grid would be too large, so each component had its own{last}.")
     if ga.plant and not ga.plant.is_coupled:
         notes.append("The components share nothing, so in place of the GA each was solved alone.")
     return notes
+
+
+def _grid_form(model: Model[Any]) -> list[str]:
+    if (plain := plain_forms(model)) is None:
+        return []
+    return [f"No grid can cover so many weights, so the grid had {set_option(plain.grid)}."]
 
 
 def _traced(run: Run, found: Found, objectives: Sequence[Metric]) -> tuple[Array, Scoreboard]:
@@ -299,6 +304,10 @@ def _optimum(
     notes = [f"It is the cheapest found with {listed([str(x) for x in limits])}."]
     warnings = [*goals.bounds_hit(model, row), *goals.doubts(model, limits, point.metrics)]
     notes = [*notes[: len(limits)], *goals.went_beyond(model, row), *account.notes(found)]
+    if (today := point.current) and (
+        missed := [str(x) for x in limits if x.excess(today.metrics[x.metric].mean) > 0]
+    ):
+        notes.append(f"The current policy misses {listed(missed)}.")
     notes += model.remarks(point.decision, means) if isinstance(model, Remarks) else []
     warnings = [*account.cut_short(run, found), *warnings, *point.warnings]
     fields = vars(replace(point, notes=notes + point.notes, warnings=warnings)).copy()

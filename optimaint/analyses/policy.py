@@ -8,6 +8,7 @@ from typing import Any, Unpack, cast
 from optimaint.analyses.run import Options, Run
 from optimaint.base.errors import InputError
 from optimaint.base.exhibit import Exhibit
+from optimaint.base.text import number
 from optimaint.protocol import Choices
 from optimaint.protocol.abilities import Advises, HasProfile, HasTree, Schedules, SimulatesProfile
 from optimaint.results.records import Evaluation
@@ -102,6 +103,7 @@ def advise(
     choices = model.choices(rows[0])
     lines = [*advice.lines, f"The policy: {model.describe(choices)}"]
     data = {**advice.data, "decision": choices}
+    advice = replace(advice, warnings=[*_past_limits(run, advice), *advice.warnings])
     return _with_caveats(replace(advice, lines=lines, data=data), run.study, "Advice", run.late)
 
 
@@ -176,6 +178,17 @@ def tree(
         with suppress(InputError):  # that policy need not be one campaign
             return _with_caveats(opened.model.tree(known[0].choices(known[1][0])), opened, _TREE)
     return _with_caveats(opened.model.tree(decision or {}), opened, _TREE)
+
+
+def _past_limits(run: Run, advice: Exhibit) -> list[str]:
+    """A limit on the worst year holds on average over what may be found, and so may not now."""
+    yearly = {metric.name for metric in run.model.metrics() if metric.peak_of} & {*advice.data}
+    return [
+        f"Left alone, this year has {x.beside(f'= {number(advice.data[x.metric], 3)}')}, and the "
+        f"study's limit is {x.value:g}. Only a repair lowers it: check that the work is enough."
+        for x in run.limits
+        if x.metric in yearly and x.excess(advice.data[x.metric]) > 0
+    ]
 
 
 def given_or_best(run: Run, decision: Choices | None) -> Placed:

@@ -11,6 +11,7 @@ from optimaint.analyses.policy import given_or_best
 from optimaint.analyses.run import Options, Run
 from optimaint.analyses.searching import find
 from optimaint.base.errors import InputError
+from optimaint.base.text import listed
 from optimaint.montecarlo.tally import Estimate
 from optimaint.protocol import Array, Choices
 from optimaint.protocol.abilities import HasUnranked, form_keys
@@ -144,6 +145,11 @@ def rank(
     effects = sorted(filter(_reach, effects), key=_reach, reverse=True)
     base, context = run.point(today[0], today[1][0], found), run.context(found.samples)
     notes = ["Settings with no effect, units, whole numbers and matrices are left out."]
+    if named := [key for key in unranked if "." in key]:
+        notes.append(
+            f"So are {listed(named)}, though they may matter most: what a few percent of them "
+            "means depends on the units. Try them with --vary."
+        )
     return Ranking(
         change=change, base=base, effects=effects, notes=notes, warnings=run.late, **context
     )

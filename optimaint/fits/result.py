@@ -47,6 +47,8 @@ class Proposal:
     assumes: Mapping[str, Any] = field(default_factory=dict)
     remarks: Sequence[str] = ()
     joints: Sequence[Joint] = ()
+    gives_way: bool = False
+    """In a fragment with another model's settings, these are comments, so that it stays valid."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,7 +79,8 @@ class Fit(Exhibit):
             assumes = self.proposals.get(model, self).assumes
             given = "".join(f", with {key} = {value}" for key, value in assumes.items())
             text = tomlkit.dumps(toml_value(values))
-            if keys & values.keys():  # two models' components must not run into one list
+            gives_way = keys and self.proposals.get(model, Proposal()).gives_way
+            if gives_way or keys & values.keys():  # two models' components must not run into one
                 text = textwrap.indent(text, "# ")
             keys |= values.keys()
             parts.append(f"# For the {model} model{given}:\n{text}")

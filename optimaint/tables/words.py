@@ -3,14 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from optimaint.base.text import counted
 
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i", "đ": "d"})
 _ASCII_WORD = re.compile("[a-z0-9]+")
-_SECTION = ContextVar("section", default="")
+_SPELLING = ContextVar("spelling", default="the option {name} (--{flag})")
 
 
 def fold(text: str) -> str:
@@ -29,19 +29,23 @@ def any_word(words: str) -> re.Pattern[str]:
 
 def option(name: str) -> str:
     """An option as its user spells it: in Python and on the command line, or in a study."""
-    if section := _SECTION.get():
-        return f"the setting {section}.{name}"
-    return f"the option {name} (--{name.replace('_', '-')})"
+    return _SPELLING.get().format(name=name, flag=name.replace("_", "-"))
 
 
 @contextmanager
-def options_as_settings(section: str) -> Iterator[None]:
-    """Within this, a reader's messages name its options as settings in `section` of a study."""
-    token = _SECTION.set(section)
+def options_spelled(spelling: str) -> Iterator[None]:
+    """Within this, a reader's messages name its options so, with `{name}` filled in."""
+    token = _SPELLING.set(spelling)
     try:
         yield
     finally:
-        _SECTION.reset(token)
+        _SPELLING.reset(token)
+
+
+def options_as_settings(section: str) -> AbstractContextManager[None]:
+    """The same, for settings in `section` of a study."""
+    escaped = section.replace("{", "{{").replace("}", "}}")
+    return options_spelled(f"the setting {escaped}.{{name}}")
 
 
 def quote(text: str) -> str:

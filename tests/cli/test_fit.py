@@ -52,7 +52,7 @@ def test_strict_json_a_figure_and_a_fragment(kind, path, keys):
     printed = run("fit", kind, path, "--json", "--out", "out").stdout
     data = json.loads(printed, parse_constant=pytest.fail)
     assert keys | {"format", "rows"} <= data.keys()
-    assert [study("out/fit.toml")] == list(data["settings"].values())
+    assert [study("out/fit.toml")] == [v for k, v in data["settings"].items() if k != "structure"]
     assert list(Path("out").glob("*.png"))
 
 

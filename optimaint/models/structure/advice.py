@@ -9,8 +9,8 @@ from optimaint.base.exhibit import Cell, Exhibit, Table
 from optimaint.base.text import abridged, counted, number
 from optimaint.models.structure.history import History, StructureState, replayed
 from optimaint.models.structure.knowledge import ACTIONS, INSPECT, REPAIR, Orders
-from optimaint.models.structure.rules import risk
 from optimaint.models.structure.settings import StructureSettings
+from optimaint.models.structure.simulation.rules import risk
 
 
 def advise(settings: StructureSettings, rule: Any, state: StructureState) -> Exhibit:
@@ -23,8 +23,8 @@ def advise(settings: StructureSettings, rule: Any, state: StructureState) -> Exh
     this_year, soon = (risk(failed, known.structure_failed(years)) for years in (1, short))
     lines = [
         f"Left alone, the structure fails this year with probability {number(this_year, 3)}, and "
-        f"within {counted(short, 'year')} with {number(soon, 3)}. Going by the record alone, it "
-        f"has failed already with {number(failed, 3)}.",
+        f"within {counted(short, 'year')} with {number(soon, 3)}. Going by the record alone, the "
+        f"probability that it has failed already is {number(failed, 3)}.",
         *_reason(settings, orders),
         *history.remarks,
     ]
@@ -39,7 +39,7 @@ def advise(settings: StructureSettings, rule: Any, state: StructureState) -> Exh
         "parts": parts,
     }
     headline = _headline(data["year"], data["repair"], data["inspect"], settings.parts)
-    warnings = [*history.warnings, *_left_cracked(parts, history)]
+    warnings = [*history.warnings, *_left_cracked(history, orders)]
     return Exhibit(headline, lines, [_table(parts, short)], data, warnings=warnings)
 
 
@@ -86,13 +86,13 @@ def _reason(settings: StructureSettings, orders: Orders) -> list[str]:
     ]
 
 
-def _left_cracked(parts: list[dict[str, Any]], history: History) -> list[str]:
-    left = [p["part"] for p in parts if p["part"] in history.cracked and p["action"] != "repair"]
-    if not left:
+def _left_cracked(history: History, orders: Orders) -> list[str]:
+    places = np.flatnonzero(history.known.cracked & (orders.actions != REPAIR))
+    if not len(places):
         return []
     return [
-        f"The rule leaves a known crack in {abridged(left)}. It weighs only costs, and knows "
-        "neither a crack's measured depth nor your code's duty to repair."
+        f"The rule leaves a known crack in {abridged([history.names[p] for p in places])}. It "
+        "knows neither a crack's measured depth nor your code's duty to repair."
     ]
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from optimaint.base.text import counted, literal
 from optimaint.models.structure.knowledge import Knowledge
 from optimaint.models.structure.policies import rules
-from optimaint.models.structure.rules import LEAST_CHANCE, risk
 from optimaint.models.structure.settings import StructureSettings
+from optimaint.models.structure.simulation.rules import LEAST_CHANCE, risk
 from optimaint.protocol import Array
 
 if TYPE_CHECKING:

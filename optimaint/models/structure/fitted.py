@@ -18,7 +18,7 @@ def from_pod(fit: Fit) -> Proposal:
     detection = {key: rounded(fit.data[key]) for key in ("alpha", "beta")}
     keys = [f"detection.{key}" for key in detection]
     joint = Joint(keys, ["log", "log"], fit.found["covariance"], fit.found["freedom"])
-    return Proposal({"detection": detection}, joints=[joint])
+    return Proposal({"detection": detection}, joints=[joint], gives_way=True)
 
 
 def from_crack(fit: Fit) -> Proposal | None:
@@ -53,7 +53,7 @@ def from_crack(fit: Fit) -> Proposal | None:
     log_c |= {"sd": rounded(math.exp(log_sd))} if math.isfinite(log_sd) else {}
     sizes = {key.replace("size", "depth"): size for key, size in found["sizes"].items() if size}
     crack |= {"exponent": round(exponent, 6), "log_c": log_c, **sizes}
-    return Proposal({"crack": crack}, joints=_joints(spread, load))
+    return Proposal({"crack": crack}, joints=_joints(spread, load), gives_way=True)
 
 
 def _joints(spread: Spread, load: float) -> list[Joint]:
@@ -68,6 +68,13 @@ def _joints(spread: Spread, load: float) -> list[Joint]:
 def adapt(study: Editable, settings: dict[str, Any], fit: Fit, component: str | None) -> list[str]:
     notes = ["The study's depths, under [crack] and [detection], must all be in the file's unit."]
     crack = settings.get("crack", {})
+    if crack and "cycles" not in crack and study.setting("crack")["cycles"] == 1:
+        raise study.fail(
+            "its crack.cycles is 1, as a fit of cracks in service leaves it. Put the structure's "
+            "own cycles and stress back first, since these tests give only the material."
+        )
+    if "detection" in settings:
+        notes.append(f"α must be a depth. If it is a length, fit again with {option('size')}.")
     if "cycles" in crack:
         notes.append(
             "The rates were measured over time, so C now holds a year's loads and their scatter: "

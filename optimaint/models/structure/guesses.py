@@ -7,8 +7,8 @@ import numpy as np
 
 from optimaint.models.structure.knowledge import Knowledge
 from optimaint.models.structure.policies import NEVER, SCORES, SHARE, WEIGHTS
-from optimaint.models.structure.rules import LEAST_CHANCE, risk
 from optimaint.models.structure.settings import StructureSettings
+from optimaint.models.structure.simulation.rules import LEAST_CHANCE, risk
 from optimaint.protocol.abilities import Tuning
 
 _FIRST_VISITS = (0.07, 0.15, 0.22, 0.3, 0.4, 0.55, 0.7)  # as shares of the life

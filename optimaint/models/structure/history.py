@@ -12,23 +12,13 @@ from optimaint.base.text import counted, number
 from optimaint.models.structure.knowledge import Knowledge
 from optimaint.models.structure.settings import StructureSettings
 from optimaint.protocol import Settings
-from optimaint.protocol.settings import OneOrList
-from optimaint.records.inspection.findings import Entry, Findings, read_findings
+from optimaint.records.inspection.findings import Entry, Findings, Meaning, read_findings
 from optimaint.records.roles import spelling
-from optimaint.tables.words import options_as_settings, quote, some
+from optimaint.tables.words import options_spelled, quote, some
 
 _IMPOSSIBLE, _SURPRISING = 1e-12, 1e-3  # chances of a finding
 _FIRST_CALENDAR_YEAR = 1_800
 _WORK = {"clear": "no crack", "crack": "crack found", "repair": "repaired"}
-
-
-class Columns(Settings):
-    """The record's headings, where they are not plain."""
-
-    part: str | None = None
-    year: str | None = None
-    action: str | None = None
-    finding: str | None = None
 
 
 class StructureState(Settings):
@@ -40,12 +30,22 @@ class StructureState(Settings):
     """The year to plan: of service, from 0, or of the calendar. With `start`, by default this."""
     start: Annotated[int, Field(ge=_FIRST_CALENDAR_YEAR)] | None = None
     """The calendar year in which service began."""
-    names: Annotated[tuple[str | int, ...], OneOrList] = ()
+    names: tuple[str | int, ...] = ()
     """Of all parts. Left out: the record's, or else 1, 2, 3 and so on."""
-    columns: Columns = Columns()
+    part_column: str | None = None
+    year_column: str | None = None
+    action_column: str | None = None
+    finding_column: str | None = None
+    words: dict[str, Meaning] = Field(default_factory=dict)
+    """What the record's own words for actions and findings mean."""
     sheet: str | None = None
     encoding: str | None = None
     date_order: str | None = None
+
+    @field_validator("names", mode="before")
+    @classmethod
+    def _split(cls, names: Any) -> Any:
+        return [name.strip() for name in names.split(",")] if isinstance(names, str) else names
 
     @field_validator("record")
     @classmethod
@@ -63,8 +63,6 @@ class History(NamedTuple):
     """The user's name for the first year of service."""
     names: list[str]
     last_work: list[str | None]
-    cracked: set[str]
-    """Parts with a find since they were new."""
     remarks: list[str]
     warnings: list[str]
 
@@ -72,9 +70,7 @@ class History(NamedTuple):
 def replayed(settings: StructureSettings, state: StructureState) -> History:
     today, findings = _year_of_service(settings, state), _read(state)
     names = _names(settings.parts, [str(name) for name in state.names], findings)
-    history = History(
-        Knowledge(settings), state.start or 0, names, [None] * len(names), set(), [], []
-    )
+    history = History(Knowledge(settings), state.start or 0, names, [None] * len(names), [], [])
     entries = findings.entries if findings else []
     years = groupby(entries, lambda entry: _year_of(entry, findings, state.start, today))
     by_year = {year: list(work) for year, work in years}
@@ -96,8 +92,10 @@ def _read(state: StructureState) -> Findings | None:
     if state.record is None:
         return None
     reading = state.model_dump(include={"sheet", "encoding", "date_order"})
-    with options_as_settings("state"):
-        return read_findings(state.record, state.columns.model_dump(exclude_none=True), **reading)
+    roles = ("part", "year", "action", "finding")
+    columns = {role: name for role in roles if (name := getattr(state, f"{role}_column"))}
+    with options_spelled("the state {name} (--state {name}=...)"):
+        return read_findings(state.record, columns, state.words, **reading)
 
 
 def _year_of_service(settings: StructureSettings, state: StructureState) -> int:
@@ -134,6 +132,8 @@ def _year_of(entry: Entry, findings: Any, start: int | None, today: int) -> int:
             raise table.fail(f"{year} is a calendar year. {why}", entry.row)
         if (year := year - start) < 0:
             raise table.fail(f"this work in {entry.year} is before start = {start}.", entry.row)
+    elif start is not None:
+        table.account.doubt(f"Its years were read as years of service, in which 0 is {start}.")
     if year >= today:
         raise table.fail(
             f"this work in year {entry.year} is not before the year to plan, "
@@ -144,33 +144,39 @@ def _year_of(entry: Entry, findings: Any, start: int | None, today: int) -> int:
 
 
 def _names(parts: int, given: list[str], findings: Findings | None) -> list[str]:
-    seen = findings.parts if findings else []
-    if given:
-        if len({spelling(name) for name in given}) != parts or len(given) != parts:
-            raise InputError(
-                f"state: names must have {counted(parts, 'different name')}, one for each part."
-            )
-        known = {spelling(name) for name in given}
-        if findings and (others := [name for name in seen if spelling(name) not in known]):
-            hint = suggest(others[0], given)
-            raise findings.table.fail(f"the part {quote(others[0])} is not among the names. {hint}")
-        return given
-    if findings and len(seen) > parts:
-        raise findings.table.fail(
+    if not given:
+        return _as_recorded(parts, findings) if findings else [str(n + 1) for n in range(parts)]
+    known = {spelling(name) for name in given}
+    if len(known) != parts or len(given) != parts:
+        wanted = counted(parts, "different name")
+        raise InputError(f"state: names must have {wanted}, one for each part.")
+    if findings and (others := [name for name in findings.parts if spelling(name) not in known]):
+        hint = suggest(others[0], given)
+        raise findings.table.fail(f"the part {quote(others[0])} is not among the names. {hint}")
+    return given
+
+
+def _as_recorded(parts: int, findings: Findings) -> list[str]:
+    table, seen = findings.table, findings.parts
+    if len(seen) > parts:
+        raise table.fail(
             f"it names {len(seen):,} parts ({some(seen)}), but the study has parts = {parts}."
         )
     numbers = [spelling(name) for name in seen]
-    if not findings or all(isinstance(number, int) for number in numbers):
-        first = 0 if 0 in numbers else 1
-        if beyond := [n for n in numbers if n not in range(first, first + parts)]:
-            if len(seen) == parts:
-                return seen
-            assert findings is not None
-            raise findings.table.fail(
-                f"there is no part {beyond[0]}: with parts = {parts}, they are {first} to "
-                f"{first + parts - 1}. If the numbers are names, give all of them as names."
-            )
+    first = 0 if 0 in numbers else 1
+    if not (beyond := [n for n in numbers if n not in range(first, first + parts)]):
         return [str(first + place) for place in range(parts)]
+    if len(seen) == parts:
+        return seen
+    if all(isinstance(n, int) for n in numbers):
+        raise table.fail(
+            f"there is no part {beyond[0]}: with parts = {parts}, they are {first} to "
+            f"{first + parts - 1}. If the numbers are names, give all of them as names."
+        )
+    table.account.doubt(
+        f"The record names {len(seen):,} of the {parts:,} parts. The others are taken as never "
+        "inspected, and called 'unlisted'. To name them, give names=A,B,C."
+    )
     return seen + [f"unlisted {place + 1}" for place in range(parts - len(seen))]
 
 
@@ -179,7 +185,6 @@ def _enter(history: History, place: int, entry: Entry, findings: Findings) -> No
     history.last_work[place] = f"{_WORK[entry.work]}, year {entry.year}"
     if entry.work == "repair":
         known.repair(place)
-        history.cracked.discard(name)
         return
     found = entry.work == "crack"
     chance = known.chance_of(place, found)
@@ -195,4 +200,3 @@ def _enter(history: History, place: int, entry: Entry, findings: Findings) -> No
             f"To find {finding} had a chance of only {number(chance, 2)}. {cause}"
         )
     known.observe(place, found)
-    history.cracked.update([name] if found else [])

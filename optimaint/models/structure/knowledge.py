@@ -6,9 +6,9 @@ import numpy as np
 
 from optimaint.kernels.records import table
 from optimaint.models.structure.chain import FAILED, FOUND, chain_of
-from optimaint.models.structure.groups import Group
-from optimaint.models.structure.rules import Year, decide
 from optimaint.models.structure.settings import StructureSettings
+from optimaint.models.structure.simulation.groups import Group
+from optimaint.models.structure.simulation.rules import Year, decide
 from optimaint.protocol import Array
 
 ACTIONS = ("none", "inspect", "repair")
@@ -36,7 +36,8 @@ class Knowledge:
         self.year, self.ages = 0, np.zeros(settings.parts, int)
         self._beliefs = np.tile(first, (settings.parts, 1, 1))
         self._weights = np.full(len(first), 1 / len(first))
-        self._just_found = np.zeros(settings.parts, bool)
+        self.cracked = np.zeros(settings.parts, bool)
+        """The parts with a find since they were new."""
 
     def failed(self, years: int = 0) -> Array:
         """Each part's chance of having failed so many years from now, or at the end of the life."""
@@ -60,7 +61,7 @@ class Knowledge:
         """What `rule`, a table of one, orders for this year."""
         count, (short, long) = self.settings.parts, self.settings.look_ahead
         seen = {"now": self.failed(), "soon": self.failed(short), "later": self.failed(long)}
-        parts = table(Group, count, find=self.find(), just_found=self._just_found, **seen)
+        parts = table(Group, count, find=self.find(), just_found=self.cracked, **seen)
         parts["count"] = 1
         year = table(Year, 1, number=self.year, life=self.settings.life, parts=count, groups=count)
         decide(rule, year, parts, np.arange(count), np.zeros((2, self.settings.spare + 1)))
@@ -73,7 +74,6 @@ class Knowledge:
             self._beliefs[self.ages == age] @= self._chain.moves[age]
         self.ages += 1
         self.year += 1
-        self._just_found[:] = False
 
     def chance_of(self, part: int, found: bool) -> float:
         """Of this finding, if the part were inspected at once."""
@@ -84,10 +84,10 @@ class Knowledge:
         evidence = joint.sum(axis=1)
         self._beliefs[part] = joint / evidence[:, None]
         self._weights = self._weights * evidence / (self._weights @ evidence)
-        self._just_found[part] = found
+        self.cracked[part] |= found
 
     def repair(self, part: int) -> None:
-        self._beliefs[part], self.ages[part], self._just_found[part] = self._chain.new, 0, False
+        self._beliefs[part], self.ages[part], self.cracked[part] = self._chain.new, 0, False
 
     def follow(self, actions: np.ndarray, generator: np.random.Generator | None = None) -> None:
         """Live through a year. Without a `generator` to draw the findings, all are clear."""

@@ -9,8 +9,11 @@ import numpy as np
 
 from optimaint.base.exhibit import Drawing, Exhibit, Table
 from optimaint.base.text import counted, number
-from optimaint.models.structure import budget, figures, guesses, policies, simulation, wording
-from optimaint.models.structure.kernel import (
+from optimaint.models.structure import budget, figures, guesses, policies, wording
+from optimaint.models.structure.knowledge import Knowledge
+from optimaint.models.structure.settings import MOST_PARTS, StructureSettings
+from optimaint.models.structure.simulation import blocks
+from optimaint.models.structure.simulation.kernel import (
     FAILURES,
     FINDS,
     INSPECTIONS,
@@ -18,8 +21,6 @@ from optimaint.models.structure.kernel import (
     STANDING,
     VISITS,
 )
-from optimaint.models.structure.knowledge import Knowledge
-from optimaint.models.structure.settings import MOST_PARTS, StructureSettings
 from optimaint.models.worlds import AssumingModel
 from optimaint.protocol import Array, Choices, Decision, Effort, Metric, Policies, Streams
 from optimaint.protocol.abilities import PlainForms, Tuning
@@ -116,7 +117,7 @@ class StructureModel(AssumingModel[StructureSettings]):
         }
 
     def _tallies(self, chosen: Mapping[str, Any], streams: Streams) -> Array:
-        return simulation.run(
+        return blocks.run(
             self.settings, self.assumed, policies.rules(self.assumed, chosen), streams
         )
 
@@ -181,6 +182,8 @@ class StructureModel(AssumingModel[StructureSettings]):
             return ["Most parts fail within two years. Check that [crack] has one set of units."]
         if known.failed(self.settings.life)[0] < 1e-12:
             return ["Hardly any part ever fails. Check that [crack] has one set of units."]
+        if self.settings.detection.alpha > self.settings.crack.critical_depth:
+            return ["Most cracks fail before they can be found. Is detection.alpha a depth?"]
         return []
 
     def advise(self, policy: Mapping[str, float], state: Mapping[str, Any]) -> Exhibit:
@@ -195,11 +198,11 @@ class StructureModel(AssumingModel[StructureSettings]):
     ) -> Exhibit:
         count = max(len(worlds), _PROFILE_BLOCKS)
         size = 1 << (max((samples or self.effort().samples) // count, 1) - 1).bit_length()
-        blocks = [
+        means = [
             worlds[block % len(worlds)]._by_year(policy, Streams(size, (seed, block)))
             for block in range(count)
         ]
-        joined = {name: np.vstack([block[name] for block in blocks]) for name in blocks[0]}
+        joined = {name: np.vstack([block[name] for block in means]) for name in means[0]}
         return budget.profile(self.settings, joined, count * size)
 
     def _by_year(self, policy: Mapping[str, float], streams: Streams) -> dict[str, Array]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from optimaint.kernels.records import table
-from optimaint.models.structure.rules import LEAST_CHANCE, Rule
 from optimaint.models.structure.settings import StructureSettings
+from optimaint.models.structure.simulation.rules import LEAST_CHANCE, Rule
 from optimaint.protocol import Choices, Decision
 
 PERIODIC = ("interval", "count")

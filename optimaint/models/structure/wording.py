@@ -22,7 +22,7 @@ def describe(settings: StructureSettings, policy: Mapping[str, float]) -> str:
         return _thresholds(settings, policy)
     told = [_told(*year) for year in work[:_MOST_TOLD]]
     if rest := work[_MOST_TOLD:]:
-        told.append(f"and works in {counted(len(rest), 'more year')}")
+        told.append(f"and has work in {counted(len(rest), 'later year')}")
     return (
         "Each year, let the rule's scores say whether to visit, and what to repair and inspect. "
         f"While no crack is found, it {'; '.join(told)}."

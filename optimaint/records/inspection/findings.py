@@ -1,16 +1,19 @@
 """A record of which parts were inspected or repaired, when, and what was found."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
+from optimaint.base.text import listed
 from optimaint.records import roles
 from optimaint.records.register.frame import register_frame
 from optimaint.tables.numbers import is_missing, whole
 from optimaint.tables.table import DATE, Column, DataTable, Source, read_table
-from optimaint.tables.words import any_word, fold, quote
+from optimaint.tables.words import any_word, fold, option, quote, some
 
 Work = Literal["clear", "crack", "repair"]
+Meaning = Literal[Work, "inspection"]
 
 _PART_WORDS = (
     "part component joint weld detail member hot_?spot element node location connection item tag "
@@ -30,23 +33,26 @@ _HEADINGS = ("part", "component", "joint", "weld", "year", "action", "finding", 
 
 _FLAW = "(?:cracks?|indications?|defects?|flaws?|findings?|detection|riss|fissure|grieta)"
 _SEEN = "(?:found|detected|seen)"
-_CRACK = any_word(rf"{_FLAW}(?:_{_SEEN})? {_SEEN} find cracked yes y true 1 positive ja oui si")
+_CRACK = any_word(rf"{_FLAW}(?:_{_SEEN})? {_SEEN} find cracked")
 _CLEAR = any_word(
     rf"(?:no|kein|pas_de|sin)_{_FLAW}(?:_{_SEEN})? (?:not|nothing|none)_{_SEEN} no_find none "
-    "nothing nil clear clean sound ok pass(?:ed)? nad nri no n false 0 negative nein non "
-    "ohne_befund"
+    "nothing nil clear clean sound ok pass(?:ed)? nad nri ohne_befund"
 )
+_YES, _NO = any_word("yes y true 1 positive ja oui si"), any_word("no n false 0 negative nein non")
+_ASKS_FOR_A_CRACK = any_word(rf"{_FLAW} {_SEEN} cracked")
+_ASKS_THE_OPPOSITE = any_word(r"no not free without ok pass\w* accept\w* clear sound")
 _REPAIR = any_word(
     "(?:weld_)?repair(?:ed|s)? replace(?:d|ment)? renew(?:ed|al) reparatur repariert reparation "
     "reparacion"
 )
 _INSPECTION = any_word(
-    r"(?:\w+_)?inspect(?:ion|ed)? nd[te] survey(?:ed)? inspektion prufung inspeccion"
+    r"(?:\w+_)?inspect(?:ion|ed)? nd[te] mpi mt ut paut ec?t acfm dpi [gc]vi survey(?:ed)? "
+    "inspektion prufung inspeccion"
 )
-_THEN_REPAIRED = re.compile(r"(.+?)(?: and| then)? (?:repaired|replaced)")
+_THEN_REPAIRED = re.compile(r"(.+?) (?:(?:and|then) (?:repair|replace)e?d?|repaired|replaced)")
 _NO_ACTION = any_word("nothing no_action do_nothing")
-_CODE = any_word(r"\d+ yes y no n true false")
 _MEANINGS = {"clear": _CLEAR, "crack": _CRACK, "repair": _REPAIR, "inspection": _INSPECTION}
+_SEVERAL = re.compile(r"^(?:all|every|alle|tous|todos)\b|[,;&]| and ", re.IGNORECASE)
 _LATEST_YEAR = 3_000  # a greater number is a spreadsheet's date
 
 
@@ -69,17 +75,23 @@ class Findings(NamedTuple):
     table: DataTable
 
 
-def read_findings(source: Source, columns: dict[str, str], **reading: Any) -> Findings:
-    """`columns` may name those of the `part`, the `year`, the `action` and the `finding`."""
+def read_findings(
+    source: Source, columns: Mapping[str, str], words: Mapping[str, Meaning], **reading: Any
+) -> Findings:
+    """`columns` may name those of the `part`, the `year`, the `action` and the `finding`.
+
+    `words` are the keeper's own, and go before ours.
+    """
     framer = partial(register_frame, [*_HEADINGS, *columns.values()])
     table = read_table(source, framer=framer, **reading)
     part, when, action, finding = _columns(table, columns)
-    names, times = roles.labels([part], len(table.lines)), _times(table, when)
-    table.refuse(part, [not name for name in names], "names no part")
+    names, times = _names(table, part), _times(table, when)
+    own = {fold(word): meaning for word, meaning in words.items()}
+    actions, findings = _actions(table, action, own), _findings(table, finding, own)
     entries, causes = [], set()
-    for row, (name, time) in enumerate(zip(names, times, strict=True)):
-        done = _action(table, row, action) if action else set()
-        seen = _finding(table, row, finding) if finding else set()
+    for row, (name, time, done, seen) in enumerate(
+        zip(names, times, actions, findings, strict=True)
+    ):
         work = _work(table, row, done, seen)
         if work and time is None:
             raise table.fail(f"{quote(when.cells[row])} is no year or date of the work.", row)
@@ -107,7 +119,7 @@ def _once_each(table: DataTable, entries: list[Entry], causes: set[int]) -> list
 
 
 def _columns(
-    table: DataTable, given: dict[str, str]
+    table: DataTable, given: Mapping[str, str]
 ) -> tuple[Column, Column, Column | None, Column | None]:
     found: dict[str, Column | None] = {role: table.column(name) for role, name in given.items()}
 
@@ -119,21 +131,40 @@ def _columns(
                 for test in (roles.called, roles.mentions)
                 for name in names
             )
-            found[role] = roles.pick(table, role, what, *tiers)
+            found[role] = roles.pick(table, f"{role}_column", what, *tiers)
         return found[role]
 
     if not (when := choose("year", "the year or date of the work", DATE, _YEAR)):
-        raise roles.lacking(table, "year", "the year or date of the work")
+        what = "the year or date of the work. Each inspection or repair needs a row of its own"
+        raise roles.lacking(table, "year_column", what)
     finding = choose("finding", "what was found", _FINDING)
     action = choose("action", "what was done", _ACTION)
     if not (part := choose("part", "the part", _PART_IN_FULL, _PART)):
-        raise roles.lacking(table, "part", "the part")
+        raise roles.lacking(table, "part_column", "the part")
     if not action and not finding:
-        raise roles.lacking(table, "finding", "what was done or found")
+        raise roles.lacking(table, "finding_column", "what was done or found")
     taken = (part, when, action, finding)
+    read = zip(("parts", "times", "actions", "findings"), taken, strict=True)
+    table.account.remark(f"It has {listed([f'{x} under {quote(c.name)}' for x, c in read if c])}.")
     if unread := [c.name for c in table.columns if all(c is not other for other in taken)]:
         table.account.doubt(f"These columns were not read: {', '.join(map(quote, unread))}.")
     return taken
+
+
+def _names(table: DataTable, column: Column) -> list[str]:
+    names = roles.labels([column], len(table.lines))
+    table.refuse(column, [not name for name in names], "names no part")
+    several = [bool(_SEVERAL.search(name)) for name in names]
+    table.refuse(column, several, "may be several parts. Give each a row of its own")
+    if blank := [line for line, cell in zip(table.lines, column.cells, strict=True) if not cell]:
+        table.account.doubt(f"Lines with no part were taken for the part above: {some(blank)}.")
+    alike: dict[str, str] = {}
+    for row, name in enumerate(names):
+        bare = re.sub(r"(?<=[^\W\d]) | (?=[^\W\d])|(?<!\d)0+(?=\d)", "", fold(name))
+        if (other := alike.setdefault(bare, name)) != name:
+            why = "may be one part. Spell them alike, or make them plainly different"
+            raise table.fail(f"{quote(other)} and {quote(name)} {why}.", row)
+    return names
 
 
 def _times(table: DataTable, column: Column) -> list[tuple[int, float] | None]:
@@ -164,29 +195,49 @@ def _work(table: DataTable, row: int, done: set[str], seen: set[str]) -> list[Wo
     return [work for work in order if work in said]
 
 
-def _action(table: DataTable, row: int, column: Column) -> set[str]:
-    cell = column.cells[row]
-    if is_missing(cell) or _NO_ACTION.fullmatch(fold(cell)):
-        return set()
-    if _CODE.fullmatch(fold(cell)) or not (meant := _meant(fold(cell))):
-        why = "is no known action. Write 'inspection' or 'repair'"
-        raise table.fail(f"{quote(cell)} under {quote(column.name)} {why}.", row)
-    return meant
+def _actions(table: DataTable, column: Column | None, own: Mapping[str, str]) -> list[set[str]]:
+    if column is None:
+        return [set()] * len(table.lines)
+    idle = {cell for cell in column.cells if is_missing(cell) or _NO_ACTION.fullmatch(fold(cell))}
+    meant = {cell: _meant(cell, own) for cell in column.cells if cell not in idle}
+    return _all_known(table, column, meant, "action. Write 'inspection' or 'repair'")
 
 
-def _finding(table: DataTable, row: int, column: Column) -> set[str]:
-    cell = column.cells[row]
-    text = fold(cell) if whole(cell) is None else str(whole(cell))
-    if is_missing(cell) and not _CLEAR.fullmatch(text):
-        return set()
-    if re.search(r"^-|\?", cell) or not (meant := _meant(text)):
-        why = "is no known finding. Write 'crack' or 'no crack'"
-        raise table.fail(f"{quote(cell)} under {quote(column.name)} {why}.", row)
-    return meant
+def _findings(table: DataTable, column: Column | None, own: Mapping[str, str]) -> list[set[str]]:
+    """A yes is a crack only under a heading that asks for one."""
+    if column is None:
+        return [set()] * len(table.lines)
+    heading = fold(column.name)
+    takes_yes = _ASKS_FOR_A_CRACK.search(heading) and not _ASKS_THE_OPPOSITE.search(heading)
+    known = {"crack": _YES, "clear": _NO} if takes_yes else {}
+    said = (cell for cell in column.cells if not is_missing(cell) or _CLEAR.fullmatch(fold(cell)))
+    meant = {cell: _meant(cell, own, known) for cell in said}
+    return _all_known(table, column, meant, "finding. Write 'crack' or 'no crack'")
 
 
-def _meant(text: str) -> set[str]:
+def _all_known(
+    table: DataTable, column: Column, meant: Mapping[str, set[str]], advice: str
+) -> list[set[str]]:
+    if unknown := [cell for cell, meanings in meant.items() if not meanings]:
+        more = f" Nor are {some(unknown[1:])} known." if unknown[1:] else ""
+        raise table.fail(
+            f"{quote(unknown[0])} under {quote(column.name)} is no known {advice}, or say what "
+            f"your words mean with {option('words')}.{more}",
+            column.cells.index(unknown[0]),
+        )
+    return [meant.get(cell, set()) for cell in column.cells]
+
+
+def _meant(
+    cell: str, own: Mapping[str, str], more: Mapping[str, re.Pattern[str]] | None = None
+) -> set[str]:
     """Only whole cells count, so that 'no repair needed' is never taken for a repair."""
-    if (both := _THEN_REPAIRED.fullmatch(text)) and _CRACK.fullmatch(both[1]):
-        return {"crack", "repair"}
-    return {meaning for meaning, words in _MEANINGS.items() if words.fullmatch(text)}
+    text = fold(cell) if whole(cell) is None else str(whole(cell))
+    if text in own:
+        return {own[text]}
+    if re.search(r"^[-<>]|\?", cell):
+        return set()
+    if (both := _THEN_REPAIRED.fullmatch(text)) and _meant(both[1], own) & {"crack", "inspection"}:
+        return _meant(both[1], own) | {"repair"}
+    known = [*_MEANINGS.items(), *(more or {}).items()]
+    return {meaning for meaning, words in known if words.fullmatch(text)}

@@ -15,6 +15,7 @@ RECORD = """Part,Year,Action,Finding
 3,9,repair,
 2,11,inspection,crack
 """
+CODES = {"0": "clear", "1": "crack"}
 
 
 @pytest.fixture
@@ -79,7 +80,7 @@ def test_a_find_tells_of_correlated_parts_but_not_of_repaired_ones(advised):
     [
         (
             "Jacket B\n\nWeld no.;Inspection date;Result;Remarks\n1;14.06.2018;NAD;calm\n"
-            "2;14.06.2018;Crack found;\n3;15.06.2018;yes;\n3;02.05.2019;Repaired;\n"
+            "2;14.06.2018;Crack found;\n3;15.06.2018;cracked;\n3;02.05.2019;Repaired;\n"
             "2;30.08.2021;indication;\n",
             {"start": 2010, "year": 2022},
         ),
@@ -91,7 +92,7 @@ def test_a_find_tells_of_correlated_parts_but_not_of_repaired_ones(advised):
         (RECORD.replace("3,9,repair,", "3,9,repair,crack") + "2,11,inspection,crack\n", {}),
         (
             "a,b,c\n1,8,0\n2,8,1\n3,8,1\n3,9,repair\n2,11,1\n",
-            {"columns": {"part": "a", "year": "b", "finding": "c"}},
+            {"part_column": "a", "year_column": "b", "finding_column": "c", "words": CODES},
         ),
     ],
 )
@@ -124,6 +125,8 @@ def test_a_crack_that_is_left_and_a_surprising_finding_are_pointed_out(advised):
         ("4,9,inspection,crack?", {}, "no known finding"),
         ("4,9,no repair,", {}, "'no repair' under 'Action' is no known action"),
         ("4,9,crack,no crack", {}, "both that a crack was found"),
+        ("all,9,repair,", {}, "may be several parts"),
+        ("G-1,9,repair,\nG01,9,repair,", {}, "'G-1' and 'G01' may be one part"),
         ("4,,repair,", {}, "no year or date"),
         ("4,9.5,repair,", {}, "not a whole year"),
         ("11,9,repair,", {}, "there is no part 11"),
@@ -139,6 +142,24 @@ def test_a_crack_that_is_left_and_a_surprising_finding_are_pointed_out(advised):
 def test_a_record_that_cannot_be_is_refused(advised, row, more, message):
     with pytest.raises(InputError, match=message):
         advised(RECORD + row, **more)
+
+
+def test_a_yes_is_a_crack_only_under_a_heading_that_asks_for_one(advised):
+    assert advised("Part,Year,Crack found?\n1,11,yes\n2,11,no\n").data["parts"][0]["part"] == "1"
+    for heading in ("Result OK?", "Result", "Crack free"):
+        with pytest.raises(InputError, match=r"'yes' under .* Nor are 'no' known"):
+            advised(f"Part,Year,{heading}\n1,11,yes\n2,11,no\n")
+
+
+def test_what_was_assumed_of_the_parts_is_said(advised):
+    warnings = " ".join(advised("Joint,Year,Action\nK1,9,crack\n,10,repair\n").warnings)
+    assert "taken for the part above: 3" in warnings and "names 1 of the 10 parts" in warnings
+
+
+def test_an_overdue_repair_is_ordered_and_a_year_past_the_limit_is_pointed_out(advised):
+    limits = {"limits": {"at_most": {"annual_failure_probability": 1e-4}}}
+    advice = advised(policy={"interval": 6, "count": 3}, year=14, settings=limits)
+    assert advice.data["repair"] == ["2"] and "limit is 0.0001" in advice.warnings[0]
 
 
 def test_the_yearly_budget_adds_up():

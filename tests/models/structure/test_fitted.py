@@ -44,6 +44,8 @@ def test_cracks_that_grew_in_service_give_the_yearly_growth(study):
     yearly = crack.log_c.mean + math.log(crack.cycles * crack.stress.mean**crack.exponent)
     assert yearly == approx(LOG_C + math.log(12e4 * STRESS**EXPONENT), abs=0.1)
     assert (crack.log_c.sd, crack.stress.sd) == (approx(SD, abs=0.1), 0)
+    with pytest.raises(InputError, match="own cycles and stress back"):
+        update_study(study, fit_crack(cracks(study.parent, "cycles", 1), stress=STRESS))
 
 
 @pytest.mark.parametrize(("heading", "message"), [("cycles", "--stress"), ("time", "--time-unit")])

@@ -11,9 +11,9 @@ from scipy import stats
 
 from optimaint import InputError, Streams, evaluate, load_study
 from optimaint.kernels.lattice import numbered
-from optimaint.models.structure import beliefs, groups
 from optimaint.models.structure.chain import chain_of, score_correlation
 from optimaint.models.structure.knowledge import Knowledge
+from optimaint.models.structure.simulation import beliefs, groups
 from tests.checks import assert_agrees, assert_agrees_with_samples, means
 from tests.reference import structure as plain
 

@@ -7,12 +7,12 @@ import numpy as np
 from optimaint.kernels.memory import aligned
 from optimaint.kernels.packs import WIDTH
 from optimaint.kernels.records import table
-from optimaint.models.structure.beliefs import borrowed
 from optimaint.models.structure.chain import FACTORS, chain_of
-from optimaint.models.structure.groups import Group
-from optimaint.models.structure.kernel import TALLIES, Life, Part, State, live
-from optimaint.models.structure.rules import Year
 from optimaint.models.structure.settings import StructureSettings
+from optimaint.models.structure.simulation.beliefs import borrowed
+from optimaint.models.structure.simulation.groups import Group
+from optimaint.models.structure.simulation.kernel import TALLIES, Life, Part, State, live
+from optimaint.models.structure.simulation.rules import Year
 from optimaint.protocol import Array, Streams
 
 

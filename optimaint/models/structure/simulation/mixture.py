@@ -10,8 +10,8 @@ from numpy import float32
 
 from optimaint.kernels.jit import step
 from optimaint.kernels.packs import WIDTH, Pack, filled, load, store, total
-from optimaint.models.structure.beliefs import ACTUAL, Tree, chances_at
 from optimaint.models.structure.chain import FACTORS, FAILED
+from optimaint.models.structure.simulation.beliefs import ACTUAL, Tree, chances_at
 
 _RULED_OUT = 1e-14  # a weight below this adds less than rounding does
 _NEXT_TO_NONE = float32(1e-30)  # a chance that rose from 0 would pass through slow denormals

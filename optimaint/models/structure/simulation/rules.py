@@ -11,7 +11,7 @@ from numpy import float32
 
 from optimaint.kernels.fastmath import log2
 from optimaint.kernels.jit import kernel, step
-from optimaint.models.structure.groups import NOW, SOON, structure_failed
+from optimaint.models.structure.simulation.groups import NOW, SOON, structure_failed
 
 LEAST_CHANCE = 1e-15
 """A score takes any smaller chance for this one."""

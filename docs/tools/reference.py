@@ -11,7 +11,7 @@ from optimaint.study.catalogue import MODELS
 from optimaint.study.changes import plain
 from optimaint.study.template import description, toml
 
-PAGE = Path(__file__).with_name("study-files.md")
+PAGE = Path(__file__).parents[1] / "study-files.md"
 _PAGES = {
     "fleet": "fleet.md",
     "blade": "papers.md#blade",
@@ -22,7 +22,7 @@ _PAGES = {
 _LONGEST_DEFAULT = 44
 _INTRODUCTION = """# Study files
 
-<!-- Written by reference.py. -->
+<!-- Written by tools/reference.py. -->
 
 A study is a TOML file. `optimaint init NAME` writes one to edit, with comments. Whatever you
 leave out keeps its default, and an unknown key is an error.

@@ -14,7 +14,8 @@ from optimaint.kernels.jit import kernel, step
 from optimaint.kernels.lattice import numbered
 from optimaint.kernels.packs import WIDTH, filled, load, store, total
 from optimaint.kernels.records import constants
-from optimaint.models.structure.beliefs import (
+from optimaint.models.structure.chain import FACTORS, FAILED, FOUND
+from optimaint.models.structure.simulation.beliefs import (
     ACTUAL,
     ASSUMED,
     FIRST,
@@ -27,10 +28,9 @@ from optimaint.models.structure.beliefs import (
     has_room,
     prune,
 )
-from optimaint.models.structure.chain import FACTORS, FAILED, FOUND
-from optimaint.models.structure.groups import FACT, NOW, SOON, structure_failed
-from optimaint.models.structure.mixture import mixed_failed
-from optimaint.models.structure.rules import assign, risk, visits
+from optimaint.models.structure.simulation.groups import FACT, NOW, SOON, structure_failed
+from optimaint.models.structure.simulation.mixture import mixed_failed
+from optimaint.models.structure.simulation.rules import assign, risk, visits
 
 VISITS, INSPECTIONS, FINDS, REPAIRS, FAILURES, STANDING = constants(6)
 TALLIES = 6
