@@ -149,12 +149,11 @@ def compare(
     """
     run = Run(study, options, at_most=at_most, at_least=at_least, grid_levels=grid_levels)
     with run.running("compare"):
+        gridded = forms.grid_beside(run)
+        runs = {"ga": run, "grid": gridded}
         # The grid goes first, so that one that is too large is refused at once.
-        runs = {"ga": run, "grid": forms.grid_beside(run)}
         with run.deadline.share(0.5):
-            found = {
-                "grid": find(runs["grid"], runs["grid"].model, "grid", run.limits, grid_levels)
-            }
+            found = {"grid": find(gridded, gridded.model, "grid", run.limits, grid_levels)}
         found["ga"] = find(run, run.model, "ga", run.limits)
         share = max(_share(run, f) for f in found.values())
         points, scores = _side_by_side(runs, found, share)
@@ -246,11 +245,8 @@ def _side_by_side(
     runs: Mapping[str, Run], found: Mapping[str, Found], share: float
 ) -> tuple[list[Evaluation], Assessment]:
     """The winners of the GA and the grid, on the same scenarios."""
-    run, model = (
-        runs["ga"],
-        found["ga"].model,
-    )  # it may have room for more decisions than the grid's
-    if runs["grid"] is run:
+    if (run := runs["ga"]) is runs["grid"]:
+        model = found["ga"].model  # it may have room for more decisions than the grid's
         return run.report(model, np.array([found[m].row_of(model) for m in _METHODS]), share, True)
     groups = {m: (found[m].model, found[m].rounded[None]) for m in _METHODS}
     points = [runs[m].report(*groups[m], share, searched=True)[0][0] for m in _METHODS]

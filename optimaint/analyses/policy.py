@@ -185,7 +185,7 @@ def _past_limits(run: Run, advice: Exhibit) -> list[str]:
     yearly = {metric.name for metric in run.model.metrics() if metric.peak_of} & {*advice.data}
     return [
         f"Left alone, this year has {x.beside(f'= {number(advice.data[x.metric], 3)}')}, and the "
-        f"study's limit is {x.value:g}. Only a repair lowers it: check that the work is enough."
+        f"study's limit is {x.value:g}. Check that this year's work is enough."
         for x in run.limits
         if x.metric in yearly and x.excess(advice.data[x.metric]) > 0
     ]

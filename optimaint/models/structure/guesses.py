@@ -6,13 +6,14 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from optimaint.models.structure.knowledge import Knowledge
-from optimaint.models.structure.policies import NEVER, SCORES, SHARE, WEIGHTS
+from optimaint.models.structure.policies import SCORES, SHARE, WEIGHTS
 from optimaint.models.structure.settings import StructureSettings
 from optimaint.models.structure.simulation.rules import LEAST_CHANCE, risk
 from optimaint.protocol.abilities import Tuning
 
 _FIRST_VISITS = (0.07, 0.15, 0.22, 0.3, 0.4, 0.55, 0.7)  # as shares of the life
-_KEEN = 0.2
+_KEEN = 0.2  # of the life: a rule that starts sooner
+_SELDOM = -2.0  # a constant for what the plain rule never does, from which steps can come back
 _BOLDNESS = 0.15  # a first step moves a threshold by about this power of ten
 _OWN_TERM = {"visit": "structure", "repair": "risk", "inspect": "risk"}
 _STRIDES = {"age": 2.0, "end": 4.0, "failed": 0.5, "best": 0.5}
@@ -50,7 +51,7 @@ def tuning(settings: StructureSettings, plain: Mapping[str, float]) -> Tuning:
         own, constant = f"{score}_{_OWN_TERM[score]}", f"{score}_constant"
         # The weight on the end of the life stands in for the last year of work.
         end = -min((settings.life - 1 - plain["last_year"]) / 2, 20)
-        start = -levels[score] - end * typical["end"] if plain[score] < 1 else NEVER / 500
+        start = -levels[score] - end * typical["end"] if plain[score] < 1 else _SELDOM
         centre |= {own: 1.0, constant: start, f"{score}_end": end}
         steps.append({constant: 1.0})
         for name in WEIGHTS:
@@ -73,10 +74,10 @@ def _step(score: str, term: str, typical: Terms) -> dict[str, float]:
 
 
 def _at_first_visit(settings: StructureSettings, level: float) -> tuple[Terms, Terms]:
+    """But between a sixth and a half of the life, where the parts are typical."""
     for year, terms in enumerate(_untouched(settings)):
-        if (
-            year >= settings.life // 6 and terms[0]["structure"] > level
-        ) or year >= settings.life // 2:
+        is_due = year >= settings.life // 6 and terms[0]["structure"] > level
+        if is_due or year >= settings.life // 2:
             break
     return terms
 

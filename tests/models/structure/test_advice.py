@@ -124,6 +124,7 @@ def test_a_crack_that_is_left_and_a_surprising_finding_are_pointed_out(advised):
         ("4,9,inspection,3.5", {}, "'3.5' under 'Finding' is no known finding"),
         ("4,9,inspection,crack?", {}, "no known finding"),
         ("4,9,no repair,", {}, "'no repair' under 'Action' is no known action"),
+        ("4,9,no inspection,none", {}, "no known action"),
         ("4,9,crack,no crack", {}, "both that a crack was found"),
         ("all,9,repair,", {}, "may be several parts"),
         ("G-1,9,repair,\nG01,9,repair,", {}, "'G-1' and 'G01' may be one part"),
