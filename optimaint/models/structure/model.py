@@ -143,7 +143,7 @@ class StructureModel(AssumingModel[StructureSettings]):
             return replace(usual, population=32, generations=140)
         if settings.policy == "thresholds":
             return replace(usual, screening=screening // 2)
-        return replace(usual, grid=min(settings.life * (settings.parts + 1), 4_000))
+        return replace(usual, grid=4_000)  # every pair, below 100 parts
 
     def describe(self, choices: Choices) -> str:
         return wording.describe(self.assumed, self.complete(choices))

@@ -46,8 +46,8 @@ _REPAIR = any_word(
     "reparacion"
 )
 _INSPECTION = any_word(
-    r"(?:(?!not?_)\w+_)?inspect(?:ion|ed)? nd[te] mpi mt ut paut ec?t acfm dpi [gc]vi survey(?:ed)? "
-    "inspektion prufung inspeccion"
+    r"(?:(?!not?_)\w+_)?inspect(?:ion|ed)? nd[te] mpi mt ut paut ec?t acfm dpi [gc]vi "
+    "survey(?:ed)? inspektion prufung inspeccion"
 )
 _THEN_REPAIRED = re.compile(r"(.+?) (?:(?:and|then) (?:repair|replace)e?d?|repaired|replaced)")
 _NO_ACTION = any_word("nothing no_action do_nothing")
