@@ -161,7 +161,8 @@ def test_every_flag_and_command_that_the_source_names_exists():
         text = path.read_text("utf-8")
         named |= set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z](?![\w-])", text))
         named |= set(re.findall(r"['`:] ?optimaint ([a-z]+)", text))
-        if path.parent.name != "register":  # whose options are a study's settings
+        # A register's options are a study's settings, and those of findings are advice's state.
+        if path.parent.name != "register" and path.stem != "findings":
             options = re.findall(r"\boption\(['\"](\w+)['\"]\)", text)
             named |= {f"--{name.replace('_', '-')}" for name in options}
     assert len(named) > 40 and named - known == set()
